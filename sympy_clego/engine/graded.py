@@ -1,0 +1,157 @@
+"""The irreps of the other simple algebras as towers, by Gram-Schmidt on the last node.
+
+With e and f the last node's operators, a multiplet's highest state is a candidate ``f p`` minus its
+projection on the states already known. Every inner product follows from ``e f_i = f_i e + [i last] h``.
+"""
+
+import heapq
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from ..roots.cartan import Factor, cartan_type
+from ..roots.weights import dominant_multiplicities
+from ..roots.weyl import dominant
+from ..support.cache import cached
+from ..support.progress import progress
+from .sparse import Vector, add
+from .tower import BITS, ONE, Multiplet, Recipe, Tower, encode
+from .unitary import Labels, unitary_tower
+
+
+class GradedTower(Tower):
+    """The multiplets whose highest state lies within `depth` levels of the top."""
+
+    def __init__(self, factor: Factor, labels: Labels, depth: int) -> None:
+        super().__init__(factor.rank)
+        self._inner = Factor("C", 3) if factor.family == "F" else Factor("A", factor.rank - 1)
+        self._step = 1 << BITS * (self.rank - 1)
+        self._tops: list[tuple[fmpq, Recipe, tuple[int, ...]]] = []
+        self._raised: dict[int, Vector] = {0: {}}
+        self._lowered: dict[int, list[tuple[int, fmpq]]] = {}
+        self._norms: dict[int, fmpq] = {}
+        self._add_multiplet(labels, (0,) * self.rank, ONE, [], ())
+
+        algebra = cartan_type(factor)
+        multiplicities = dominant_multiplicities(algebra, labels)
+        # The next highest states lie one root with a single last node below those that are known.
+        steps = [(root, weight) for root, weight in algebra.root_weights.items() if root[-1] == 1]
+        queue, seen = [(0, (0,) * self.rank, labels)], set()
+        with progress("multiplets", 0, "weights") as advance:
+            while queue:
+                level, descent, weight = heapq.heappop(queue)
+                if level:
+                    multiplicity = multiplicities.get(dominant(algebra, weight), 0)
+                    if not multiplicity or not self._complete(descent, weight, multiplicity):
+                        continue
+                advance(1)
+                for root, shift in steps:
+                    below = tuple([w - s for w, s in zip(weight, shift)])
+                    if min(below[:-1]) >= 0 and below not in seen and level + sum(root) <= depth:
+                        seen.add(below)
+                        heapq.heappush(queue, (level + sum(root), tuple(map(sum, zip(descent, root))), below))
+
+    def _add_multiplet(
+        self, weight: Labels, descent: Labels, norm: fmpq, recipe: Recipe, word: tuple[int, ...]
+    ) -> None:
+        tower = simple_tower(self._inner, weight[:-1], None)
+        self._layers.setdefault(descent[-1], []).append((self.dim, encode(descent), tower))
+        self._tops.append((norm, recipe, word))
+        self._append(Multiplet(tower, descent, (*word, self.rank)))
+
+    def _complete(self, descent: Labels, weight: Labels, multiplicity: int) -> bool:
+        """Add the multiplets that start at a weight, and tell whether there are any."""
+        code = encode(descent)
+        states = self._gather(code)
+        if len(states) == multiplicity:
+            return False
+        for word, p in sorted((self.word(p), p) for p in self.space(code - self._step)):
+            norm = self.norm(p)
+            known = {s: e[p] * norm / self.norm(s) for s in states if p in (e := self._raise(s))}
+            raised = add({}, weight[-1] + 2, {p: ONE})
+            for q, x in self._raise(p).items():
+                add(raised, x, {q + step: y for step, y in self._lower_into(q, code - self._step)})
+            square = norm * raised.get(p, 0) - sum(c * c * self.norm(s) for s, c in known.items())
+            if not square:
+                continue
+            terms = {(self.rank - 1, p): ONE}
+            for s, c in known.items():
+                add(raised, -c, self._raised[s])
+                add(terms, -c, {(node, parent): x for node, parent, x in self.recipe(s)})
+            self._raised[self.dim] = raised
+            states.append(self.dim)
+            recipe = [(node, parent, x) for (node, parent), x in terms.items()]
+            self._add_multiplet(weight, descent, square, recipe, (self.rank - 1, *word))
+            if len(states) == multiplicity:
+                return True
+        raise ArithmeticError("a weight space has too few states; please report this fault")
+
+    def _raise(self, state: int) -> Vector:
+        """The last raising operator. Within a multiplet it commutes with every step of a recipe."""
+        raised = self._raised
+        pending = [(state, None)] if state not in raised else []
+        recipe: Recipe | None
+        while pending:
+            current, recipe = pending.pop()
+            if recipe is None:
+                if current in raised:
+                    continue
+                recipe = (
+                    self.recipe(current) if current >= self.offsets[0] + self.multiplets[0].tower.dim else []
+                )
+                pending.append((current, recipe))  # type: ignore[arg-type]
+                pending += [(parent, None) for _, parent, _ in recipe if parent not in raised]
+                continue
+            image: Vector = {}
+            for node, parent, c in recipe:
+                for q, x in raised[parent].items():
+                    for step, y in self.lower(node, q):
+                        z = c * x * y
+                        image[q + step] = image[q + step] + z if q + step in image else z
+            raised[current] = {q: x for q, x in image.items() if x}
+        return raised[state]
+
+    def _lower_into(self, state: int, code: int) -> list[tuple[int, fmpq]]:
+        """The last lowering operator, which is the adjoint of `_raise`, into the weight space at `code`."""
+        if state not in self._lowered:
+            images: dict[int, list[tuple[int, fmpq]]] = {state: []}
+            for s in self.space(code):
+                for p, x in self._raise(s).items():
+                    images.setdefault(p, []).append((s - p, x * self.norm(p) / self.norm(s)))
+            self._lowered.update(images)
+        return self._lowered[state]
+
+    def lower_last(self, state: int) -> Sequence[tuple[int, fmpq]]:
+        if state in self._lowered:
+            return self._lowered[state]
+        code = sum(encode(tower.multiplets[index].descent) for tower, index in self._path(state))
+        return self._lower_into(state, code + self._step)
+
+    def norm(self, state: int) -> fmpq:
+        if state not in self._norms:
+            index = bisect_right(self.offsets, state) - 1
+            inner = self.multiplets[index].tower.norm(state - self.offsets[index])
+            self._norms[state] = self._tops[index][0] * inner
+        return self._norms[state]
+
+    def top_norm(self, multiplet: int) -> fmpq:
+        return self._tops[multiplet][0]
+
+    def top_recipe(self, multiplet: int) -> Recipe:
+        return self._tops[multiplet][1]
+
+    def top_word(self, multiplet: int) -> tuple[int, ...]:
+        return self._tops[multiplet][2]
+
+
+@cached(lambda tower: 4000 * len(tower.multiplets) + 600 * len(tower._raised))
+def _graded_tower(factor: Factor, labels: Labels, depth: int) -> GradedTower:
+    return GradedTower(factor, labels, depth)
+
+
+def simple_tower(factor: Factor, labels: Labels, depth: int | None) -> Tower:
+    """An irrep of a simple algebra, complete down to level `depth`, or to its end."""
+    if factor.family == "A":
+        return unitary_tower(labels)
+    return _graded_tower(factor, labels, cartan_type(factor).last_level(labels) if depth is None else depth)

@@ -1,0 +1,126 @@
+"""An irrep as a tower of multiplets, along the chain of subalgebras on the first k nodes.
+
+The public basis is adapted to that chain: without its last node an irrep falls into multiplets, and each
+of them has the standard basis of a smaller irrep. So an irrep is known once the highest state of each
+multiplet is, and there are few of those: 153 in all of 248 x 248. The smaller irreps are shared.
+
+States are numbered multiplet by multiplet here. They are orthogonal but not normalised, so all is rational.
+"""
+
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+ONE = fmpq(1)
+#: A state as a sum of terms ``coefficient * f_node(parent)``, each given as (node, parent, coefficient).
+Recipe = Sequence[tuple[int, int, fmpq]]
+#: A descent vector as one integer has so many bits for each node, the first node lowest.
+BITS = 32
+
+
+class Multiplet(NamedTuple):
+    """An irrep of the subalgebra without the last node."""
+
+    tower: "Tower"
+    #: Of its highest state.
+    descent: tuple[int, ...]
+    #: Sorts like the lowering operators that lead to the highest state, which fix the public order.
+    key: Any
+
+
+def encode(descent: Sequence[int]) -> int:
+    return sum(steps << BITS * node for node, steps in enumerate(descent) if steps)
+
+
+class Tower(ABC):
+    """What does not depend on how the last node acts. Tables are filled on demand, with final values."""
+
+    def __init__(self, rank: int) -> None:
+        self.rank = rank
+        self.dim = 0 if rank else 1
+        self.multiplets: list[Multiplet] = []
+        self.offsets: list[int] = []
+        self._layers: dict[int, list[tuple[int, int, Tower]]] = {}
+        self._spaces: dict[int, list[int]] = {} if rank else {0: [0]}
+
+    @abstractmethod
+    def top_norm(self, multiplet: int) -> fmpq:
+        """The squared norm of a multiplet's highest state."""
+
+    @abstractmethod
+    def top_recipe(self, multiplet: int) -> Recipe:
+        """The recipe of the highest state of any multiplet but the first."""
+
+    @abstractmethod
+    def top_word(self, multiplet: int) -> tuple[int, ...]:
+        """The nodes of the candidates that lead up from a multiplet's highest state."""
+
+    @abstractmethod
+    def lower_last(self, state: int) -> Sequence[tuple[int, fmpq]]:
+        """The last node's lowering operator on a state, as (target - state, coefficient)."""
+
+    def _append(self, multiplet: Multiplet) -> None:
+        self.multiplets.append(multiplet)
+        self.offsets.append(self.dim)
+        self.dim += multiplet.tower.dim
+
+    def _path(self, state: int) -> Iterator[tuple["Tower", int]]:
+        """The multiplets around a state, from the outside in, up to the one whose highest state it is."""
+        tower = self
+        while state:
+            index = bisect_right(tower.offsets, state) - 1
+            state -= tower.offsets[index]
+            yield tower, index
+            tower = tower.multiplets[index].tower
+
+    def norm(self, state: int) -> fmpq:
+        norm = ONE
+        for tower, index in self._path(state):
+            if index:
+                norm = norm * tower.top_norm(index)
+        return norm
+
+    def word(self, state: int) -> tuple[int, ...]:
+        """Within a weight, the public order is that of these words."""
+        word: tuple[int, ...] = ()
+        for tower, index in self._path(state):
+            word = tower.top_word(index) + word
+        return word
+
+    def recipe(self, state: int) -> Recipe:
+        *_, (tower, index) = self._path(state)
+        base = state - tower.offsets[index]
+        return [(node, base + parent, c) for node, parent, c in tower.top_recipe(index)]
+
+    def lower(self, node: int, state: int) -> Sequence[tuple[int, fmpq]]:
+        """A lowering operator on a state, as (target - state, coefficient)."""
+        tower = self
+        for _ in range(self.rank - 1 - node):
+            index = bisect_right(tower.offsets, state) - 1
+            state -= tower.offsets[index]
+            tower = tower.multiplets[index].tower
+        return tower.lower_last(state)
+
+    def space(self, code: int) -> list[int]:
+        """The states with an encoded descent vector."""
+        if code not in self._spaces and self.rank:
+            self._spaces[code] = self._gather(code)
+        return self._spaces.get(code, [])
+
+    def _gather(self, code: int) -> list[int]:
+        layer = self._layer(code >> BITS * (self.rank - 1))
+        return [
+            offset + state for offset, top, tower in layer if code >= top for state in tower.space(code - top)
+        ]
+
+    def _layer(self, depth: int) -> list[tuple[int, int, "Tower"]]:
+        """Offset, encoded descent and tower of the multiplets that lie `depth` last-node steps down."""
+        if not self._layers:
+            layers: dict[int, list[tuple[int, int, Tower]]] = {}
+            for offset, (tower, descent, _) in zip(self.offsets, self.multiplets):
+                layers.setdefault(descent[-1], []).append((offset, encode(descent), tower))
+            self._layers = layers
+        return self._layers.get(depth, [])

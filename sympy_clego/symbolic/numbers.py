@@ -1,0 +1,65 @@
+"""Exact numbers at the surface: a rational times a product of roots of primes.
+
+symengine does not factor radicands, so only in this form do sums and products cancel exactly.
+"""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+import symengine
+import sympy
+from flint import fmpq
+
+from ..engine.surds import split_root
+
+
+def rational(x: Any) -> fmpq:
+    """Any integer or fraction as a flint rational."""
+    return x if isinstance(x, fmpq) else fmpq(int(x.numerator), int(x.denominator))
+
+
+@lru_cache(maxsize=1 << 12)
+def _roots(primes: frozenset[int]) -> Any:
+    return symengine.Mul(*(symengine.sqrt(symengine.Integer(prime)) for prime in sorted(primes)))
+
+
+@lru_cache(maxsize=1 << 16)
+def _surd(numerator: int, denominator: int, primes: frozenset[int]) -> Any:
+    return symengine.Rational(numerator, denominator) * _roots(primes)
+
+
+def surd(factor: fmpq, primes: frozenset[int]) -> Any:
+    """``factor * sqrt(prod(primes))`` as a symengine number. Equal numbers share their memory."""
+    return _surd(int(factor.p), int(factor.q), primes)
+
+
+def root(square: Any, factor: Any = 1) -> Any:
+    """``factor * sqrt(square)`` as a symengine number, for rationals with square >= 0."""
+    if not square:
+        return symengine.Integer(0)
+    outside, primes = split_root(rational(square))
+    return surd(outside * rational(factor), primes)
+
+
+@lru_cache(maxsize=1 << 16)
+def _sympy_surd(numerator: int, denominator: int, radicand: int) -> sympy.Expr:
+    return sympy.Rational(numerator, denominator) * sympy.sqrt(radicand)
+
+
+def sympy_surd(factor: fmpq, primes: Iterable[int] = ()) -> sympy.Expr:
+    """``factor * sqrt(prod(primes))`` as a SymPy number. A "prime" -1 stands for I."""
+    return _sympy_surd(int(factor.p), int(factor.q), prod(primes))
+
+
+def sympy_root(square: Any, factor: Any = 1) -> sympy.Expr:
+    """``factor * sqrt(square)`` as a SymPy number, for rationals with square > 0."""
+    outside, primes = split_root(rational(square))
+    return sympy_surd(outside * rational(factor), primes)
+
+
+@lru_cache(maxsize=1 << 16)
+def to_sympy(number: Any) -> sympy.Expr:
+    """A symengine number as a SymPy one."""
+    return sympy.sympify(number, strict=True)
