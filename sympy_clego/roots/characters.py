@@ -210,14 +210,14 @@ def plethysm(t: CartanType, irreps: Sum, partition: Sequence[int]) -> dict[Weigh
     for current in sorted(shapes - {()}, key=sum):
         cofactors: dict[int, dict[Weight, int]] = {}
         for length, sign, rest in _border_strips(current):
-            _add_to(cofactors.setdefault(length, {}), done[rest], sign)
+            add_to(cofactors.setdefault(length, {}), done[rest], sign)
         total: dict[Weight, int] = {}
         for length, cofactor in cofactors.items():
-            _add_to(total, character.times(cofactor, length), 1)
+            add_to(total, character.times(cofactor, length), 1)
         done[current] = {weight: count // sum(current) for weight, count in total.items() if count}
     return ordered(t, done[shape])
 
 
-def _add_to(total: dict[Weight, int], irreps: Sum, factor: int) -> None:
+def add_to(total: dict[Weight, int], irreps: Sum, factor: int) -> None:
     for weight, count in irreps.items():
         total[weight] = total.get(weight, 0) + factor * count

@@ -1,0 +1,198 @@
+"""Compact Lie algebras: the simple ones, U(1), and their products."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy import Atom, ImmutableMatrix, S
+
+from ..roots import weyl
+from ..roots.cartan import CartanType, Root, Weight, cartan_type
+from ..roots.characters import order_key
+from ..roots.names import algebra_name, irreps_up_to
+from ..roots.parse_algebra import parse_algebra
+from ..roots.parse_irrep import parse_irrep, parse_weight
+from ..roots.text import whole_number
+from ..support.errors import CleGoError
+from .irrep import Irrep
+from .printing import Printed, algebra_tex, public_weight
+from .products import DirectSum
+
+
+class LieAlgebra(Printed, Atom):
+    """A compact Lie algebra: a product of simple algebras and U(1)s, by its name.
+
+    Subscripts are kept for printing, and play no part in equality.
+
+    >>> from sympy_clego import LieAlgebra
+    >>> g = LieAlgebra("su3_C × su2_L × u1_Y")
+    >>> g, g.rank, g.dim
+    (SU(3)_C x SU(2)_L x U(1)_Y, 4, 12)
+    >>> LieAlgebra("D5") == LieAlgebra("SO(10)")
+    True
+    """
+
+    __slots__ = ("_type", "_labels")
+    _type: CartanType
+    _labels: tuple[str, ...]
+
+    def __new__(cls, name: Any) -> "LieAlgebra":
+        return name if isinstance(name, LieAlgebra) else cls._from_type(*parse_algebra(name))
+
+    @classmethod
+    def _from_type(cls, t: CartanType, labels: Sequence[str] | None = None) -> "LieAlgebra":
+        """The algebra of some Cartan data, with a subscript or ``""`` for each factor."""
+        algebra: LieAlgebra = Atom.__new__(cls)
+        algebra._type, algebra._labels = t, tuple(labels or ("",) * len(t.factors))
+        return algebra
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LieAlgebra._from_type, (self._type, self._labels)
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (self._type.factors,)
+
+    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+        return self.class_key(), (1, (self._type.factors,)), S.One.sort_key(), S.One
+
+    @property
+    def factors(self) -> tuple["LieAlgebra", ...]:
+        """The simple algebras and U(1)s of the product, as typed."""
+        pairs = zip(self._type.factors, self._labels)
+        return tuple(LieAlgebra._from_type(cartan_type(factor), [label]) for factor, label in pairs)
+
+    @property
+    def rank(self) -> int:
+        """The number of commuting generators, U(1)s included: the length of a weight."""
+        return self._type.rank
+
+    @property
+    def dim(self) -> int:
+        """The number of generators."""
+        return sum(cartan_type(factor).dim for factor in self._type.factors)
+
+    @property
+    def cartan_matrix(self) -> Any:
+        """Row j holds the Dynkin labels of simple root j. A U(1) has no root, and so no row.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> LieAlgebra("G2").cartan_matrix.tolist()
+        [[2, -1], [-3, 2]]
+        """
+        return ImmutableMatrix(self._type.matrix)
+
+    @property
+    def positive_roots(self) -> tuple[Root, ...]:
+        """The positive roots over the simple ones, by height and then by descending tuple.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> LieAlgebra("G2").positive_roots
+        ((1, 0), (0, 1), (1, 1), (2, 1), (3, 1), (3, 2))
+        """
+        return self._type.positive_roots
+
+    @property
+    def highest_root(self) -> Root:
+        """The last of the positive roots. Only a simple algebra has one."""
+        if len(self._type.factors) != 1 or self._type.charge_places:
+            raise CleGoError(
+                f"{self} is not simple, so it has no highest root; ask one of its simple factors"
+            )
+        return self._type.positive_roots[-1]
+
+    @property
+    def level_vector(self) -> tuple[int, ...]:
+        """Its scalar product with an irrep's Dynkin labels is the level of the lowest weight."""
+        return self._type.level_vector
+
+    @property
+    def adjoint(self) -> Any:
+        """The irrep of the generators. For a product it is reducible: a :class:`DirectSum`.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> LieAlgebra("E8").adjoint, LieAlgebra("SU(2)xU(1)").adjoint
+        (248, (3,0) + (1,0))
+        """
+        zero = (0,) * self.rank
+        parts = []
+        for (t, own), places in zip(self._type.split(zero), self._type.slices):
+            root = own if t.charge_places else t.root_weights[t.positive_roots[-1]]
+            parts.append(self._irrep(zero[: places.start] + root + zero[places.stop :]))
+        return parts[0] if len(parts) == 1 else DirectSum(*(parts or [self]))
+
+    @property
+    def trivial(self) -> Irrep:
+        """The singlet."""
+        return self._irrep((0,) * self.rank)
+
+    def _irrep(self, highest: Weight) -> Irrep:
+        return Irrep._make(self, highest)
+
+    def irrep(self, *spec: Any, labels: Any = None, numbering: str | None = None) -> Irrep:
+        """The irrep of a name (an integer or a string) or of Dynkin labels (a list or a tuple).
+
+        A product takes one argument per factor, or one string. `labels` takes any algebra's flat highest
+        weight. With `numbering`, ``"bourbaki"`` or ``"slansky"``, labels are read in that node order.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> E6 = LieAlgebra("E6")
+        >>> E6.irrep("351'").highest_weight, E6.irrep([0, 1, 0, 0, 0, 0], numbering="bourbaki")
+        ((0, 0, 0, 0, 2, 0), 78)
+        >>> LieAlgebra("SU(3)xSU(2)xU(1)").irrep("3bar", 1, "-2/3").highest_weight
+        (0, 1, 0, -2/3)
+        >>> E6.irrep(28)
+        Traceback (most recent call last):
+        sympy_clego.support.errors.CleGoError: E6 has no irrep of dimension 28; the nearest are 27 and 78
+        """
+        if (labels is None) != bool(spec):
+            raise CleGoError("irrep() takes either a name or labels=..., one of the two; as in irrep(27)")
+        if spec:
+            return self._irrep(parse_irrep(self._type, spec, numbering))
+        return self._irrep(parse_weight(self._type, labels, numbering, dominant=True))
+
+    def irreps(self, max_dim: int) -> tuple[Irrep, ...]:
+        """All irreps up to a dimension, by dimension and then by name. Any U(1) charges are 0.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> LieAlgebra("SU(3)").irreps(10)
+        (1, 3, 3bar, 6, 6bar, 8, 10, 10bar)
+        """
+        return tuple(
+            map(self._irrep, irreps_up_to(self._type, whole_number(max_dim, "the largest dimension")))
+        )
+
+    def weyl_orbit(self, weight: Sequence[Any]) -> tuple[tuple[Any, ...], ...]:
+        """The images of a weight under the Weyl group, from the highest down, then by descending labels.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> LieAlgebra("SU(3)").weyl_orbit([-1, 1])
+        ((1, 0), (-1, 1), (0, -1))
+        """
+        t = self._type
+        weights = weyl.orbit(t, parse_weight(t, weight))
+        return tuple(map(public_weight, sorted(weights, key=lambda w: order_key(t, w))))
+
+    def subalgebra(self, name: Any, copy: int | None = None) -> Any:
+        """The :class:`Embedding` of the subalgebra of this name. If there are several, `copy` chooses."""
+        from .embedding import subalgebra
+
+        return subalgebra(self, name, copy)
+
+    def maximal_subalgebras(self) -> Any:
+        """The :class:`Embedding` of each maximal subalgebra, regular and special."""
+        from .embedding import maximal_subalgebras
+
+        return maximal_subalgebras(self)
+
+    def _text(self, unicode: bool = False) -> str:
+        if unicode and self._labels:
+            return " × ".join(factor._text() for factor in self.factors)
+        return algebra_name(self._type, self._labels)
+
+    def _tex(self, abridged: bool = False) -> str:
+        return algebra_tex(self._type, self._labels)
+
+    def _mathematica(self) -> str:
+        return f'LieAlgebra["{algebra_name(self._type)}"]'
+
+    def _source(self) -> str:
+        return f"LieAlgebra({self._text()!r})"

@@ -1,0 +1,118 @@
+"""How algebras, irreps and their products look as text, in LaTeX and in Mathematica."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from sympy import Rational, latex
+from sympy.printing.latex import greek_letters_set, tex_greek_dictionary
+from sympy.printing.pretty.stringpict import prettyForm
+
+from ..roots.cartan import CartanType, Weight
+from ..roots.names import factor_name, name_if_known
+
+
+class Printed:
+    """SymPy's printer hooks, for a class that has `_text`, `_tex`, `_mathematica` and `_source`.
+
+    Without all of them a printer goes by the class's name, and SymPy has other classes of our names.
+    """
+
+    __slots__ = ()
+
+    def _text(self, unicode: bool = False) -> str:
+        raise NotImplementedError
+
+    def _tex(self, abridged: bool = False) -> str:
+        raise NotImplementedError
+
+    def _mathematica(self) -> str:
+        raise NotImplementedError
+
+    def _source(self) -> str:
+        """Python code that makes the object from public names."""
+        raise NotImplementedError
+
+    def _sympystr(self, printer: Any) -> str:
+        return self._text()
+
+    def _pretty(self, printer: Any) -> Any:
+        return prettyForm(self._text(unicode=printer._use_unicode))
+
+    def _latex(self, printer: Any) -> str:
+        return self._tex()
+
+    def _mcode(self, printer: Any) -> str:
+        return self._mathematica()
+
+    def _sympyrepr(self, printer: Any) -> str:
+        return self._source()
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._tex(abridged=True)}$"
+
+
+def public_number(value: Any) -> Any:
+    """An ``int`` as it is, and a ``Fraction`` as SymPy's."""
+    return Rational(value.numerator, value.denominator) if isinstance(value, Fraction) else value
+
+
+def public_weight(weight: Weight) -> tuple[Any, ...]:
+    return tuple(map(public_number, weight))
+
+
+def weight_text(weight: Weight) -> str:
+    return ",".join(map(str, weight))
+
+
+def weight_tex(weight: Weight) -> str:
+    return ", ".join(latex(public_number(x)).replace("- ", "-") for x in weight)
+
+
+def weight_mathematica(weight: Weight) -> str:
+    return "{" + ", ".join(map(str, weight)) + "}"
+
+
+def _subscript_tex(subscript: str) -> str:
+    def word(match: re.Match[str]) -> str:
+        text = match[0]
+        if not text.isascii():
+            *_, text = unicodedata.name(text, "?").lower().replace("lamda", "lambda").split()
+            text = text.title() if match[0].isupper() else text
+        if text in tex_greek_dictionary or text in greek_letters_set:
+            return str(tex_greek_dictionary.get(text, "\\" + text)) + " "
+        return rf"\mathrm{{{text}}}" if len(text) > 2 or text == "em" else text
+
+    return re.sub(r"[A-Za-z]+|[^\x00-\x7f]", word, subscript.replace("_", r"\_")).strip()
+
+
+def algebra_tex(t: CartanType, subscripts: Sequence[str]) -> str:
+    parts = []
+    for factor, subscript in zip(t.factors, subscripts):
+        letters, bracket, rest = factor_name(factor).partition("(")
+        if bracket:
+            text = rf"\mathrm{{{letters}}}({rest}"
+        else:
+            text = rf"\mathrm{{{factor.family}}}_{{{factor.rank}}}"
+            text = f"{{{text}}}" if subscript else text
+        parts.append(f"{text}_{{{_subscript_tex(subscript)}}}" if subscript else text)
+    return r" \times ".join(parts) or r"\{1\}"
+
+
+def irrep_tex(t: CartanType, highest: Weight) -> str:
+    parts = []
+    for part, weight in t.split(highest):
+        if part.charge_places:
+            parts.append(weight_tex(weight))
+        elif (name := name_if_known(part, weight)) is None:
+            parts.append(f"[{weight_tex(weight)}]")
+        else:
+            text = rf"\mathbf{{{name.dim}}}"
+            text = rf"\overline{{{text}}}" if name.bar else text
+            text += "^{" + r"\prime" * name.primes + "}" if name.primes else ""
+            parts.append(text + (f"_{{{name.subscript}}}" if name.subscript else ""))
+    if len(parts) > 1 or t.charge_places:
+        return rf"\left({', '.join(parts)}\right)"
+    return parts[0] if parts else r"\mathbf{1}"

@@ -1,0 +1,329 @@
+"""Tensor products and direct sums of irreps, kept as written until they are decomposed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
+from math import prod
+from typing import TYPE_CHECKING, Any
+
+from sympy import Basic, Integer, S, Tuple
+
+from ..roots import characters
+from ..roots.cartan import Weight
+from ..roots.text import is_sequence, rational, shown, whole, whole_number
+from ..support.errors import CleGoError
+from ..support.limits import check_limit
+from .printing import Printed
+
+if TYPE_CHECKING:
+    from .algebra import LieAlgebra
+    from .irrep import Irrep
+
+_TEXT_TERMS, _NOTEBOOK_TERMS = 200, 40
+
+
+class Representation(Printed):
+    """The arithmetic that irreps, their products and their sums share."""
+
+    __slots__ = ()
+    __array_ufunc__ = None  # NumPy's integers then leave ``n * irrep`` to us.
+    _algebra: "LieAlgebra"
+
+    def _irreps(self) -> dict[Weight, int]:
+        """The multiplicity of each highest weight."""
+        raise NotImplementedError
+
+    def _key(self) -> tuple[Any, ...]:
+        """The place among the terms of a sum."""
+        raise NotImplementedError
+
+    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+        return (2, 0, "Representation"), (1, (self._key(),)), S.One.sort_key(), S.One
+
+    @property
+    def algebra(self) -> "LieAlgebra":
+        """The algebra that is represented."""
+        return self._algebra
+
+    @property
+    def dim(self) -> int:
+        raise NotImplementedError
+
+    def conjugate(self) -> "Representation":
+        raise NotImplementedError
+
+    def __mul__(self, other: Any) -> Any:
+        return TensorProduct(self, other) if isinstance(other, Representation) else self.__rmul__(other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return NotImplemented if rational(other) is None else DirectSum((self, other))
+
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, Representation):
+            return DirectSum(self, other)
+        if whole(other) == 0:  # So that ``sum`` works.
+            return DirectSum(self)
+        if rational(other) is not None:
+            raise CleGoError(f"cannot add the number {shown(other)} to irreps; make it one with irrep(...)")
+        return NotImplemented
+
+    __radd__ = __add__
+
+    def __pow__(self, exponent: Any) -> "TensorProduct":
+        n = whole_number(exponent, "the exponent of a tensor power")
+        return TensorProduct._repeat(self, n) if n else TensorProduct(self._algebra.trivial)
+
+    def decompose(self) -> "DirectSum":
+        """The irreps that it holds, by descending level and then by descending labels.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> octet = LieAlgebra("SU(3)").irrep(8)
+        >>> (octet * octet).decompose()
+        27 + 10 + 10bar + 2*8 + 1
+        """
+        return DirectSum._from_dict(self._algebra, self._irreps())
+
+    def symmetric_power(self, n: int) -> "DirectSum":
+        """The irreps among the totally symmetric tensors with `n` indices.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> LieAlgebra("E6").irrep(27).symmetric_power(3)
+        3003 + 650 + 1
+        """
+        return self.plethysm([whole_number(n, "the degree of a symmetric power")])
+
+    def exterior_power(self, n: int) -> "DirectSum":
+        """The irreps among the totally antisymmetric tensors with `n` indices.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> LieAlgebra("SO(10)").irrep(10).exterior_power(5)
+        126bar + 126
+        """
+        n = whole_number(n, "the degree of an exterior power")
+        if n > self.dim:
+            return DirectSum._from_dict(self._algebra, {})
+        characters.check_boxes(n)
+        return self.plethysm([1] * n)
+
+    def plethysm(self, partition: Sequence[int]) -> "DirectSum":
+        """The irreps among the tensors with the symmetry of a Young diagram, given by its rows' lengths.
+
+        >>> from sympy_clego import LieAlgebra
+        >>> LieAlgebra("SU(5)").irrep(5).plethysm([2, 1])
+        40bar
+        """
+        rows = (
+            [whole_number(row, "a row of a partition") for row in partition]
+            if is_sequence(partition)
+            else None
+        )
+        if rows is None or rows != sorted(rows, reverse=True):
+            raise CleGoError(
+                f"{shown(partition)} is not a partition; list the rows' lengths from the longest, as in [2, 1]"
+            )
+        return DirectSum._from_dict(
+            self._algebra, characters.plethysm(self._algebra._type, self._irreps(), rows)
+        )
+
+
+def _common_algebra(parts: Sequence[Any], whole_thing: str) -> "LieAlgebra":
+    if not parts:
+        raise CleGoError(f"a {whole_thing} needs at least one irrep, to know its algebra")
+    for part in parts:
+        if not isinstance(part, Representation):
+            raise CleGoError(f"a {whole_thing} is made of irreps, not of {shown(part)}; use irrep(...)")
+        if part._algebra._type != parts[0]._algebra._type:
+            raise CleGoError(
+                f"a {whole_thing} cannot mix irreps of {parts[0]._algebra} and of {part._algebra}; "
+                "take them all from one algebra, which may be a product"
+            )
+    algebra: LieAlgebra = parts[0]._algebra
+    return algebra
+
+
+def _joined(items: Sequence[Any], show: Callable[..., str], sign: str, most: int | None, gap: str) -> str:
+    """Pairs with `sign` between them. Past `most`, a `gap` that counts them replaces those in the middle."""
+    if most is None or len(items) <= most:
+        return sign.join(show(*item) for item in items)
+    first, last = items[: most // 2], items[-(most // 4) :]
+    hidden = gap.replace("#", str(len(items) - len(first) - len(last)))
+    return sign.join([*(show(*item) for item in first), hidden, *(show(*item) for item in last)])
+
+
+_TEX_GAP = r"\cdots\text{(# more)}\cdots"
+
+
+class TensorProduct(Representation, Basic):
+    """The tensor product of representations of one algebra, from ``a * b`` or ``a ** n``.
+
+    Its `args` are the factors, in the order written.
+
+    >>> from sympy_clego import LieAlgebra
+    >>> r = LieAlgebra("E6").irrep(27)
+    >>> r * r.conjugate(), (r * r.conjugate()).dim
+    (27 x 27bar, 729)
+    >>> (r * r.conjugate()).decompose()
+    650 + 78 + 1
+    """
+
+    __slots__ = ("_algebra",)
+
+    def __new__(cls, *factors: Representation) -> "TensorProduct":
+        algebra = _common_algebra(factors, "tensor product")
+        flat = [x for factor in factors for x in (factor.args if isinstance(factor, cls) else [factor])]
+        product: TensorProduct = Basic.__new__(cls, *flat)
+        product._algebra = algebra
+        return product
+
+    @classmethod
+    def _repeat(cls, base: Representation, n: int) -> "TensorProduct":
+        product = cls(base)
+        check_limit("terms", n * len(product.args), "the number of factors in this power")
+        product._args = product.args * n
+        return product
+
+    def _powers(self) -> list[tuple[Representation, int]]:
+        return [(factor, len(list(run))) for factor, run in groupby(self.args)]
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._algebra._type.factors, 0, tuple((factor._key(), n) for factor, n in self._powers())
+
+    def _irreps(self) -> dict[Weight, int]:
+        powers = [(factor._irreps(), n) for factor, n in self._powers()]
+        return characters.product_of_powers(self._algebra._type, powers)
+
+    @property
+    def dim(self) -> int:
+        """The product of the factors' dimensions."""
+        return prod(factor.dim**n for factor, n in self._powers())
+
+    def conjugate(self) -> "TensorProduct":
+        """The product of the factors' conjugates."""
+        return TensorProduct(*(x for factor, n in self._powers() for x in [factor.conjugate()] * n))
+
+    def _runs(self) -> list[tuple[Representation, int]]:
+        """The factors as printed: more than three equal ones in a row make a power."""
+        return [
+            run for factor, n in self._powers() for run in ([(factor, n)] if n > 3 else [(factor, 1)] * n)
+        ]
+
+    def _text(self, unicode: bool = False) -> str:
+        def show(factor: Representation, n: int) -> str:
+            text = f"({factor._text(unicode)})" if isinstance(factor, DirectSum) else factor._text(unicode)
+            return text if n == 1 else f"{text}^{n}"
+
+        return _joined(self._runs(), show, " ⊗ " if unicode else " x ", _TEXT_TERMS, "...(# more)...")
+
+    def _tex(self, abridged: bool = False) -> str:
+        def show(factor: Representation, n: int) -> str:
+            text = factor._tex(abridged)
+            text = rf"\left({text}\right)" if isinstance(factor, DirectSum) else text
+            return text if n == 1 else rf"{{{text}}}^{{\otimes {n}}}"
+
+        return _joined(self._runs(), show, r" \otimes ", _NOTEBOOK_TERMS if abridged else None, _TEX_GAP)
+
+    def _mathematica(self) -> str:
+        return f"CircleTimes[{', '.join(factor._mathematica() for factor in self.args)}]"
+
+    def _source(self) -> str:
+        parts = (factor._source() + (f"**{n}" if n > 1 else "") for factor, n in self._runs())
+        return f"TensorProduct({', '.join(parts)})"
+
+
+class DirectSum(Representation, Basic):
+    """The direct sum of representations of one algebra, from ``a + b``, ``2 * a`` or a decomposition.
+
+    Equal terms are collected, and irreps are ordered by descending level and then by descending labels.
+
+    >>> from sympy_clego import LieAlgebra
+    >>> SU5 = LieAlgebra("SU(5)")
+    >>> matter = 3 * (SU5.irrep("5bar") + SU5.irrep(10))
+    >>> matter, matter.dim
+    (3*10 + 3*5bar, 45)
+    >>> matter.multiplicities
+    {10: 3, 5bar: 3}
+    """
+
+    # Each of `args` is a term, or a Tuple of a term and its count. The empty sum holds its algebra.
+    __slots__ = ("_algebra",)
+
+    def __new__(cls, *terms: Any) -> "DirectSum":
+        from .algebra import LieAlgebra
+
+        if len(terms) == 1 and isinstance(terms[0], LieAlgebra):
+            return cls._from_terms(terms[0], [])
+        pairs = [term if isinstance(term, (tuple, Tuple)) and len(term) == 2 else (term, 1) for term in terms]
+        algebra = _common_algebra([term for term, _ in pairs], "direct sum")
+        counts: dict[Representation, int] = {}
+        for term, count in pairs:
+            count = whole_number(count, "a multiplicity")
+            for part, n in term._terms() if isinstance(term, DirectSum) else [(term, 1)]:
+                counts[part] = counts.get(part, 0) + count * n
+        return cls._from_terms(algebra, sorted(counts.items(), key=lambda item: item[0]._key()))
+
+    @classmethod
+    def _from_terms(cls, algebra: "LieAlgebra", terms: Sequence[tuple[Representation, int]]) -> "DirectSum":
+        args = [term if n == 1 else Tuple(term, Integer(n), sympify=False) for term, n in terms if n]
+        total: DirectSum = Basic.__new__(cls, *(args or [algebra]))
+        total._algebra = algebra
+        return total
+
+    @classmethod
+    def _from_dict(cls, algebra: "LieAlgebra", irreps: Mapping[Weight, int]) -> "DirectSum":
+        """The sum with these multiplicities of highest weights."""
+        ordered = characters.ordered(algebra._type, irreps)
+        return cls._from_terms(algebra, [(algebra._irrep(highest), n) for highest, n in ordered.items()])
+
+    def _terms(self) -> list[tuple[Any, int]]:
+        pairs = [(arg[0], int(arg[1])) if isinstance(arg, Tuple) else (arg, 1) for arg in self.args]
+        return pairs if isinstance(pairs[0][0], Representation) else []
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._algebra._type.factors, 2, tuple((term._key(), n) for term, n in self._terms())
+
+    def _irreps(self) -> dict[Weight, int]:
+        total: dict[Weight, int] = {}
+        for term, n in self._terms():
+            characters.add_to(total, term._irreps(), n)
+        return total
+
+    @property
+    def multiplicities(self) -> dict["Irrep", int]:
+        """How often each irrep occurs, in order. Any products among the terms are decomposed first."""
+        reduced = not any(isinstance(term, TensorProduct) for term, _ in self._terms())
+        return dict((self if reduced else self.decompose())._terms())
+
+    @property
+    def dim(self) -> int:
+        """The sum of the terms' dimensions."""
+        return sum(n * term.dim for term, n in self._terms())
+
+    def conjugate(self) -> "DirectSum":
+        """The sum of the terms' conjugates."""
+        terms = [(term.conjugate(), n) for term, n in self._terms()]
+        return DirectSum(*terms) if terms else self
+
+    def _text(self, unicode: bool = False) -> str:
+        def show(term: Representation, n: int) -> str:
+            text = term._text(unicode)
+            text = f"({text})" if n > 1 and isinstance(term, TensorProduct) else text
+            return text if n == 1 else f"{n}{'⋅' if unicode else '*'}{text}"
+
+        return _joined(self._terms(), show, " ⊕ " if unicode else " + ", _TEXT_TERMS, "...(# more)...") or "0"
+
+    def _tex(self, abridged: bool = False) -> str:
+        def show(term: Representation, n: int) -> str:
+            text = term._tex(abridged)
+            text = rf"\left({text}\right)" if n > 1 and isinstance(term, TensorProduct) else text
+            return text if n == 1 else rf"{n} \cdot {text}"
+
+        return (
+            _joined(self._terms(), show, r" \oplus ", _NOTEBOOK_TERMS if abridged else None, _TEX_GAP) or "0"
+        )
+
+    def _mathematica(self) -> str:
+        parts = (("" if n == 1 else f"{n}*") + term._mathematica() for term, n in self._terms())
+        return f"CirclePlus[{', '.join(parts)}]"
+
+    def _source(self) -> str:
+        parts = [term._source() if n == 1 else f"({term._source()}, {n})" for term, n in self._terms()]
+        return f"DirectSum({', '.join(parts) or self._algebra._source()})"
