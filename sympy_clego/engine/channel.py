@@ -8,7 +8,7 @@ import numpy as np
 
 from ..roots.cartan import CartanType
 from ..roots.weights import dominant_multiplicities
-from ..roots.weyl import dimension, orbit
+from ..roots.weyl import dimension, orbit_size
 from ..support.cache import cached, lookup, remember
 from ..support.limits import check_limit, limit
 from ..support.progress import progress
@@ -204,5 +204,5 @@ def _dense_size(algebra: CartanType, left: Labels, right: Labels, target: Labels
     for weight, multiplicity in dominant_multiplicities(algebra, target).items():
         partners = map(tuple, (np.array(weight) - weights).tolist())
         pairs = sum(count * len(w.spaces.get(partner, ())) for partner, count in zip(partners, counts))
-        total += multiplicity * len(orbit(algebra, weight)) * pairs
+        total += multiplicity * orbit_size(algebra, weight) * pairs
     return total

@@ -29,7 +29,7 @@ class GradedTower(Tower):
         self._step = 1 << BITS * (self.rank - 1)
         self._tops: list[tuple[fmpq, Recipe, tuple[int, ...]]] = []
         self._raised: dict[int, Vector] = {0: {}}
-        self._lowered: dict[int, list[tuple[int, fmpq]]] = {}
+        self._lowered: list[dict[int, Sequence[tuple[int, fmpq]]]] = [{} for _ in labels]
         self._norms: dict[int, fmpq] = {}
         self._add_multiplet(labels, (0,) * self.rank, ONE, [], ())
 
@@ -66,15 +66,19 @@ class GradedTower(Tower):
         states = self._gather(code)
         if len(states) == multiplicity:
             return False
-        for word, p in sorted((self.word(p), p) for p in self.space(code - self._step)):
-            norm = self.norm(p)
+        above = self.space(code - self._step)
+        for word, p in sorted((self.word(p), p) for p in above):
+            norm, up = self.norm(p), self._raise(p)
             known = {s: e[p] * norm / self.norm(s) for s in states if p in (e := self._raise(s))}
-            raised = add({}, weight[-1] + 2, {p: ONE})
-            for q, x in self._raise(p).items():
-                add(raised, x, {q + step: y for step, y in self._lower_into(q, code - self._step)})
-            square = norm * raised.get(p, 0) - sum(c * c * self.norm(s) for s, c in known.items())
+            square = (weight[-1] + 2) * norm + sum(x * x * self.norm(q) for q, x in up.items())
+            square -= sum(c * c * self.norm(s) for s, c in known.items())
             if not square:
                 continue
+            raised = add({}, weight[-1] + 2, {p: ONE})
+            dual = {q: x * self.norm(q) for q, x in up.items()}
+            for other in above:
+                if overlap := sum([x * dual[q] for q, x in self._raise(other).items() if q in dual]):
+                    add(raised, overlap / self.norm(other), {other: ONE})
             terms = {(self.rank - 1, p): ONE}
             for s, c in known.items():
                 add(raised, -c, self._raised[s])
@@ -90,43 +94,43 @@ class GradedTower(Tower):
     def _raise(self, state: int) -> Vector:
         """The last raising operator. Within a multiplet it commutes with every step of a recipe."""
         raised = self._raised
-        pending = [(state, None)] if state not in raised else []
-        recipe: Recipe | None
-        while pending:
-            current, recipe = pending.pop()
-            if recipe is None:
-                if current in raised:
-                    continue
-                recipe = (
-                    self.recipe(current) if current >= self.offsets[0] + self.multiplets[0].tower.dim else []
-                )
-                pending.append((current, recipe))  # type: ignore[arg-type]
-                pending += [(parent, None) for _, parent, _ in recipe if parent not in raised]
-                continue
-            image: Vector = {}
-            for node, parent, c in recipe:
-                for q, x in raised[parent].items():
-                    for step, y in self.lower(node, q):
-                        z = c * x * y
-                        image[q + step] = image[q + step] + z if q + step in image else z
-            raised[current] = {q: x for q, x in image.items() if x}
+        if state in raised:
+            return raised[state]
+        levels: list[dict[int, Recipe]] = []
+        missing = {state}
+        while missing:
+            levels.append({s: self.recipe(s) if s >= self.multiplets[0].tower.dim else [] for s in missing})
+            missing = {p for recipe in levels[-1].values() for _, p, _ in recipe if p not in raised}
+        for level in reversed(levels):
+            for s, recipe in level.items():
+                raised[s] = self._follow(recipe)
         return raised[state]
 
-    def _lower_into(self, state: int, code: int) -> list[tuple[int, fmpq]]:
-        """The last lowering operator, which is the adjoint of `_raise`, into the weight space at `code`."""
-        if state not in self._lowered:
-            images: dict[int, list[tuple[int, fmpq]]] = {state: []}
-            for s in self.space(code):
-                for p, x in self._raise(s).items():
-                    images.setdefault(p, []).append((s - p, x * self.norm(p) / self.norm(s)))
-            self._lowered.update(images)
-        return self._lowered[state]
+    def _follow(self, recipe: Recipe) -> Vector:
+        """A recipe applied to its parents' images under the last raising operator."""
+        image: Vector = {}
+        for node, parent, c in recipe:
+            lowered = self._lowered[node]
+            for q, x in self._raised[parent].items():
+                if q not in lowered:
+                    lowered[q] = self.lower(node, q)
+                if lowered[q]:
+                    x = c * x
+                    for step, y in lowered[q]:
+                        image[q + step] = image[q + step] + x * y if q + step in image else x * y
+        return {q: x for q, x in image.items() if x}
 
     def lower_last(self, state: int) -> Sequence[tuple[int, fmpq]]:
-        if state in self._lowered:
-            return self._lowered[state]
-        code = sum(encode(tower.multiplets[index].descent) for tower, index in self._path(state))
-        return self._lower_into(state, code + self._step)
+        """The adjoint of `_raise`, found for a whole weight space at once."""
+        lowered = self._lowered[-1]
+        if state not in lowered:
+            code = sum(encode(tower.multiplets[index].descent) for tower, index in self._path(state))
+            images: dict[int, list[tuple[int, fmpq]]] = {p: [] for p in self.space(code)}
+            for s in self.space(code + self._step):
+                for p, x in self._raise(s).items():
+                    images[p].append((s - p, x * self.norm(p) / self.norm(s)))
+            lowered.update(images)
+        return lowered[state]
 
     def norm(self, state: int) -> fmpq:
         if state not in self._norms:

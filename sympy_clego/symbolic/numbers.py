@@ -14,6 +14,8 @@ from flint import fmpq
 
 from ..engine.surds import split_root
 
+_HALF = symengine.Rational(1, 2)
+
 
 def rational(x: Any) -> fmpq:
     """Any integer or fraction as a flint rational."""
@@ -63,3 +65,32 @@ def sympy_root(square: Any, factor: Any = 1) -> sympy.Expr:
 def to_sympy(number: Any) -> sympy.Expr:
     """A symengine number as a SymPy one."""
     return sympy.sympify(number, strict=True)
+
+
+def _prime_roots(number: Any) -> set[Any]:
+    return {x for x in number.atoms(symengine.Pow) if x.args[0].is_Integer and x.args[1] == _HALF}
+
+
+def _reciprocal(number: Any) -> Any:
+    """1/number, with one root after another moved out of the denominator by its Galois conjugate."""
+    numerator = symengine.Integer(1)
+    for radical in sorted(_prime_roots(number), key=lambda x: int(x.args[0])):
+        if radical in _prime_roots(number):
+            partner = number.xreplace({radical: -radical})
+            numerator, number = (numerator * partner).expand(), (number * partner).expand()
+    return (numerator / number).expand()
+
+
+def from_sympy(number: sympy.Expr) -> Any:
+    """A SymPy number as a symengine one. Sums of radicals and their ratios come out in the form that cancels."""
+    if number.is_Add or number.is_Mul:
+        combine = symengine.Add if number.is_Add else symengine.Mul
+        return combine(*map(from_sympy, number.args)).expand()
+    if number.is_Pow and number.exp.is_Rational:
+        base, power = from_sympy(number.base), number.exp
+        if power.q == 2 and base.is_Rational:
+            square = fmpq(int(base.p), int(base.q))
+            base, power = root(abs(square)) * (symengine.I if square < 0 else 1), 2 * power
+        if power.is_Integer:
+            return ((base if power > 0 else _reciprocal(base)) ** abs(int(power))).expand()
+    return symengine.sympify(number)

@@ -1,0 +1,46 @@
+"""Checks of the numbers, vectors and indices that users pass."""
+
+from collections.abc import Mapping
+from operator import index
+from typing import Any
+
+import sympy
+
+from ..support.errors import CleGoError, OutOfRangeError
+
+
+def exact(value: Any, what: str) -> sympy.Expr:
+    """A user's number or expression in SymPy. Text is refused, because SymPy would run it as code."""
+    try:
+        if hasattr(value, "_sympy_"):
+            value = value._sympy_()
+        result = sympy.sympify(value, strict=True)
+    except sympy.SympifyError:
+        result = None
+    if not isinstance(result, sympy.Expr) or result.is_Matrix:
+        raise CleGoError(f"{what} must be a number or a SymPy expression, not {value!r}")
+    return result
+
+
+def column(vector: Any, size: int, what: str) -> sympy.ImmutableMatrix:
+    """A user's vector (a matrix, array, list or tuple) as a SymPy column of `size` entries."""
+    shape = getattr(vector, "shape", ())
+    if (
+        isinstance(vector, str | Mapping | set)
+        or not hasattr(vector, "__len__")
+        or sum(n > 1 for n in shape) > 1
+    ):
+        raise CleGoError(f"{what} must be a vector with {size} entries, one for each state")
+    entries = vector.flat() if isinstance(vector, sympy.MatrixBase) else list(getattr(vector, "flat", vector))
+    if len(entries) != size:
+        raise CleGoError(f"{what} has {len(entries)} entries, but needs {size}, one for each state")
+    return sympy.ImmutableMatrix([exact(x, f"an entry of {what}") for x in entries])
+
+
+def position(value: Any, size: int, what: str) -> int:
+    """A user's index into `size` things that count from 0."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or hasattr(value, "__len__"):
+        raise CleGoError(f"a {what} is given by a whole number from 0 to {size - 1}, not by {value!r}")
+    if not 0 <= index(value) < size:
+        raise OutOfRangeError(f"there is no {what} {value}; they count from 0 to {size - 1}")
+    return index(value)

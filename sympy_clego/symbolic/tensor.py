@@ -1,0 +1,253 @@
+"""Tables of exact coefficients: the accessors of a coupling, and the plain tensors made from one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import symengine
+import sympy
+from sympy.polys.matrices import DomainMatrix
+
+from ..engine.arrays import Array
+from ..support.errors import CleGoError
+from ..support.limits import check_limit
+from .arguments import column, exact, position
+from .irrep import Irrep
+from .numbers import from_sympy, to_sympy
+
+State = dict[tuple[int, ...], Any]
+# A notebook shows so many states and terms, and only if no irrep is larger than this.
+_SHOWN_STATES, _SHOWN_TERMS, _SHOWN_DIM = 8, 5, 100_000
+
+
+class Coefficients(ABC):
+    """For each state k of `irrep`, its coefficients over the states of the `factors`."""
+
+    #: The irrep whose states are expanded.
+    irrep: Irrep
+    _iterable = False  # Or SymPy would iterate through __getitem__.
+    __iter__ = None
+
+    @property
+    @abstractmethod
+    def factors(self) -> tuple[Irrep, ...]:
+        """The irreps over which the states are expanded, from left to right."""
+
+    @abstractmethod
+    def _state(self, k: int) -> State:
+        """A state, in the order of its indices. It may be shared."""
+
+    @abstractmethod
+    def _title(self, printer: Any) -> str:
+        """What this is, in LaTeX."""
+
+    def _basis_sizes(self) -> tuple[int | None, ...]:
+        """For each factor whose basis was changed, the number of vectors in it."""
+        return (None,) * len(self.factors)
+
+    def _states(self) -> Iterator[State]:
+        return map(self._state, range(self.irrep.dim))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The range of each index of ``c[i, j, ..., k]``."""
+        sizes = zip(self.factors, self._basis_sizes())
+        return (*(factor.dim if size is None else size for factor, size in sizes), self.irrep.dim)
+
+    def state(self, k: int) -> State:
+        """State `k`, as a dict from a tuple of the factors' states to a nonzero symengine number."""
+        return dict(self._state(position(k, self.irrep.dim, "state")))
+
+    def __getitem__(self, indices: tuple[int, ...]) -> Any:
+        """One coefficient: a state of each factor, then one of `irrep`. It is 0 where there is no entry."""
+        shape = self.shape
+        if not isinstance(indices, tuple) or len(indices) != len(shape):
+            raise CleGoError(f"give {len(shape)} indices: a state of each factor, then one of {self.irrep}")
+        *key, k = (position(i, size, "state") for i, size in zip(indices, shape))
+        return self._state(k).get(tuple(key), 0)
+
+    def _kets(self) -> list[Sequence[sympy.Expr]]:
+        return [
+            factor.states if size is None else sympy.symbols(f"b{n}_:{size}", commutative=False)
+            for n, (factor, size) in enumerate(zip(self.factors, self._basis_sizes()))
+        ]
+
+    def as_expr(self, k: int) -> sympy.Expr:
+        """State `k` as a SymPy sum of products of kets, which do not commute."""
+        kets = self._kets()
+        terms = self.state(k).items()
+        return sympy.Add(
+            *(sympy.Mul(to_sympy(x), *(own[s] for own, s in zip(kets, key))) for key, x in terms)
+        )
+
+    def symmetry(self, m: int, n: int) -> int:
+        """1 or -1 if the exchange of factors `m` and `n` gives that sign, and otherwise 0."""
+        m, n = (position(i, len(self.factors), "factor") for i in (m, n))
+        if self.factors[m] != self.factors[n] or self.shape[m] != self.shape[n]:
+            return 0
+        order = list(range(len(self.factors)))
+        order[m], order[n] = n, m
+        signs = [1, -1]
+        for state in self._telling_states():
+            for key, x in state.items():
+                partner = state.get(tuple(key[i] for i in order), 0)
+                signs = [sign for sign in signs if (sign * x - partner).expand() == 0]
+                if not signs:
+                    return 0
+        return signs[0]
+
+    def _telling_states(self) -> Iterable[State]:
+        """Enough states to tell a symmetry."""
+        return self._states()
+
+    def to_coo(self) -> tuple[Array, Array]:
+        """All nonzero coefficients as floats: ``(indices, values)``.
+
+        `indices` has a row for each factor and a last one for the state k, and a column for each value.
+        """
+        keys, numbers = [], []
+        for k, state in enumerate(self._states()):
+            keys += [(*key, k) for key in state]
+            numbers += state.values()
+            check_limit("terms", len(keys) // 8, "this table of coefficients")
+        floats = {x: complex(to_sympy(x).n(20)) for x in set(numbers)}
+        values = np.array([floats[x] for x in numbers], complex)
+        indices = np.array(keys, np.int64).reshape(-1, len(self.shape)).T
+        return indices, values if values.imag.any() else values.real.copy()
+
+    def _derive(self, states: Iterable[State], sizes: Sequence[int | None]) -> "Tensor":
+        entries = tuple(tuple(sorted((key, x) for key, x in state.items() if x != 0)) for state in states)
+        return Tensor(self.irrep, self.factors, tuple(sizes), entries)
+
+    def filter(self, factor: int, states: Iterable[int]) -> "Tensor":
+        """Keep the terms in which a factor is in one of some states."""
+        factor = position(factor, len(self.factors), "factor")
+        if not isinstance(states, Iterable):
+            raise CleGoError(f"give the states to keep as a list, such as [{states!r}]")
+        kept = {position(s, self.shape[factor], "state") for s in states}
+        filtered = ({key: x for key, x in state.items() if key[factor] in kept} for state in self._states())
+        return self._derive(filtered, self._basis_sizes())
+
+    def scale(self, number: Any) -> "Tensor":
+        """Multiply every coefficient by an exact number."""
+        factor = _number(exact(number, "the scale"))
+        scaled = ({key: (x * factor).expand() for key, x in state.items()} for state in self._states())
+        return self._derive(scaled, self._basis_sizes())
+
+    def change_basis(self, factor: int, vectors: Any) -> "Tensor":
+        """Expand a factor over new vectors, given as a list or as the columns of a matrix.
+
+        They must be independent, but need not be orthogonal or complete: what is orthogonal to all of
+        them is dropped. So ``change_basis(factor, [v])`` leaves the part along v. The factor's index then
+        counts the vectors.
+        """
+        factor = position(factor, len(self.factors), "factor")
+        if isinstance(vectors, sympy.MatrixBase):
+            vectors = [vectors[:, n] for n in range(vectors.cols)]
+        if not isinstance(vectors, list | tuple) or not vectors:
+            raise CleGoError("give the new basis as a list of vectors, or as the columns of a SymPy matrix")
+        basis = sympy.Matrix.hstack(*(column(v, self.shape[factor], "a basis vector") for v in vectors))
+        dual = _dual_basis(basis)
+
+        def changed(state: State) -> State:
+            terms: dict[tuple[int, ...], list[Any]] = {}
+            for key, x in state.items():
+                for n, y in dual.get(key[factor], ()):
+                    terms.setdefault((*key[:factor], n, *key[factor + 1 :]), []).append(x * y)
+            return {key: symengine.Add(*own).expand() for key, own in terms.items()}
+
+        sizes = list(self._basis_sizes())
+        sizes[factor] = basis.cols
+        return self._derive(map(changed, self._states()), sizes)
+
+    def _latex(self, printer: Any) -> str:
+        return self._title(printer)
+
+    def _repr_latex_(self) -> str:
+        """The first states, for a notebook."""
+        from sympy.printing.latex import LatexPrinter
+
+        printer = LatexPrinter()
+        rows = [self._title(printer)]
+        if max(self.shape) <= _SHOWN_DIM:
+            kets = self._kets()
+            for k in range(min(self.irrep.dim, _SHOWN_STATES)):
+                terms = list(self._state(k).items())
+                shown = [
+                    _latex_term(printer, to_sympy(x), [own[s] for own, s in zip(kets, key)])
+                    for key, x in terms[:_SHOWN_TERMS]
+                ]
+                rest = rf" + \dots \ ({len(terms)}\text{{ terms}})" if len(terms) > _SHOWN_TERMS else ""
+                total = " ".join(shown).removeprefix("+") or "0"
+                rows.append(f"{printer._print(self.irrep.states[k])} = {total}{rest}")
+        if len(rows) <= self.irrep.dim:
+            rows.append(rf"\dots \ ({self.irrep.dim}\text{{ states}})")
+        return r"$\displaystyle \begin{array}{l} " + r" \\ ".join(rows) + r" \end{array}$"
+
+
+def _latex_term(printer: Any, number: sympy.Expr, kets: Sequence[sympy.Expr]) -> str:
+    sign, number = ("-", -number) if number.could_extract_minus_sign() else ("+", number)
+    factor = "" if number == 1 else printer.parenthesize(number, sympy.printing.precedence.PRECEDENCE["Add"])
+    return " ".join([sign, factor, *map(printer._print, kets)])
+
+
+def _number(value: sympy.Expr) -> Any:
+    if not value.is_number or value.has(sympy.Float) or not value.is_finite:
+        raise CleGoError(
+            f"coefficients are exact numbers, so {value} cannot enter them; write a Rational or a sqrt, "
+            "or work with as_expr(k)"
+        )
+    return from_sympy(value)
+
+
+def _dual_basis(basis: sympy.Matrix) -> dict[int, list[tuple[int, Any]]]:
+    """For each old state, the coefficients of its projection over the columns of `basis`."""
+    basis = basis.applyfunc(lambda x: to_sympy(_number(x)))
+    gram = DomainMatrix.from_Matrix((basis.H * basis).expand(), extension=True).to_field()
+    if gram.rank() < basis.cols:
+        raise CleGoError("the new basis vectors are linearly dependent; drop some")
+    dual: dict[int, list[tuple[int, Any]]] = {}
+    for (n, state), x in (gram.inv().to_Matrix() * basis.H).todok().items():
+        dual.setdefault(state, []).append((n, from_sympy(x)))
+    return dual
+
+
+@dataclass(frozen=True, repr=False)
+class Tensor(Coefficients):
+    """A coupling after `filter`, `scale` or `change_basis`. It has the same accessors, but is no factor."""
+
+    irrep: Irrep
+    _factors: tuple[Irrep, ...]
+    _sizes: tuple[int | None, ...]
+    _entries: tuple[tuple[tuple[tuple[int, ...], Any], ...], ...]
+
+    @property
+    def factors(self) -> tuple[Irrep, ...]:
+        """The irreps over which the states are expanded, from left to right."""
+        return self._factors
+
+    def _basis_sizes(self) -> tuple[int | None, ...]:
+        return self._sizes
+
+    def _state(self, k: int) -> State:
+        return dict(self._entries[k])
+
+    def _title(self, printer: Any) -> str:
+        return printer._print(self.irrep) + r" \to " + r" \otimes ".join(map(printer._print, self.factors))
+
+    def __repr__(self) -> str:
+        size = sum(map(len, self._entries))
+        return f"<tensor of {size} coefficients: {self.irrep} over {' x '.join(map(str, self.factors))}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A symengine pickle opens only in the version that wrote it, so the numbers travel as SymPy's.
+        entries = [[(key, to_sympy(x)) for key, x in state] for state in self._entries]
+        return _restore_tensor, (self.irrep, self.factors, self._sizes, entries)
+
+
+def _restore_tensor(irrep: Irrep, factors: Any, sizes: Any, entries: Any) -> Tensor:
+    return Tensor(
+        irrep, factors, sizes, tuple(tuple((key, from_sympy(x)) for key, x in own) for own in entries)
+    )
