@@ -25,10 +25,10 @@ _SMALL = {("B", 1): [_SU2], ("C", 1): [_SU2], ("D", 1): [U1], ("D", 2): [_SU2, _
 
 def parse_algebra(name: Any) -> tuple[CartanType, tuple[str, ...]]:
     """The algebra of a name or of a pair such as ``["A", 4]``, and each factor's subscript or ``""``."""
-    if isinstance(name, (list, tuple)) and len(name) == 2 and isinstance(name[0], str):
-        if (size := whole(name[1])) is not None:
-            check_limit("rank", size // 2, "this algebra's rank")
-            name = f"{name[0]}({shown(size)})"
+    is_pair = isinstance(name, (list, tuple)) and len(name) == 2 and isinstance(name[0], str)
+    if is_pair and (size := whole(name[1])) is not None:
+        check_limit("rank", size // 2, "this algebra's rank")
+        name = f"{name[0]}({shown(size)})"
     if not isinstance(name, str):
         raise CleGoError(f"{shown(name)} is not the name of a Lie algebra; {_EXAMPLES}")
     text = plain(name)

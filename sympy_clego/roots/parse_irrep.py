@@ -50,8 +50,7 @@ def parse_weight(t: CartanType, value: Any, numbering: str | None = None, domina
         if items is None:
             items = split_list(text)
         elif len(items) == 1 and t.rank > 1 and re.fullmatch(f"[0-9]{{{t.rank}}}", items[0]):
-            items = items[0] if len(t.factors) == 1 else items  # Slansky's way: (1001).
-            items = list(items)
+            items = list(items[0]) if len(t.factors) == 1 else items  # Slansky's way: (1001).
     if not is_sequence(items):
         raise CleGoError(f"cannot read {shown(value)} as Dynkin labels; write a list such as {_example(t)}")
     if len(items) != t.rank:

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import compress
 from math import prod
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..support.cache import cached
 from ..support.limits import check_limit
@@ -77,7 +77,7 @@ def root_classes(t: CartanType, moved: tuple[bool, ...]) -> list[RootClass]:
         for j in compress(range(i), row):
             if not (moved[i] or moved[j]):
                 piece[i] = piece[j]
-    classes: dict[object, list[Weight]] = {}
+    classes: dict[tuple[Any, int], list[Weight]] = {}
     last = {}
     for (root, weight), pairing, norm in zip(t.root_weights.items(), data.pairings, data.norms):
         shape = tuple(compress(root, moved))

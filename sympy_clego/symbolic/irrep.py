@@ -131,7 +131,7 @@ class Irrep(Representation, IrrepMatrices, Atom):
 
     @property
     def reality(self) -> str:
-        """``"real"`` or ``"pseudoreal"`` if an invariant form is symmetric or antisymmetric, or ``"complex"``."""
+        """``"real"`` or ``"pseudoreal"`` by the symmetry of the invariant form; else ``"complex"``."""
         return casimirs.reality(self._type, self._highest)
 
     @property

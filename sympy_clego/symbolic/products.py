@@ -105,7 +105,7 @@ class Representation(Printed):
         return self.plethysm([1] * n)
 
     def plethysm(self, partition: Sequence[int]) -> "DirectSum":
-        """The irreps among the tensors with the symmetry of a Young diagram, given by its rows' lengths.
+        """The irreps among the tensors with the symmetry of a Young diagram, given by its rows.
 
         >>> from sympy_clego import LieAlgebra
         >>> LieAlgebra("SU(5)").irrep(5).plethysm([2, 1])
@@ -118,7 +118,7 @@ class Representation(Printed):
         )
         if rows is None or rows != sorted(rows, reverse=True):
             raise CleGoError(
-                f"{shown(partition)} is not a partition; list the rows' lengths from the longest, as in [2, 1]"
+                f"{shown(partition)} is not a partition; list the rows from the longest, as in [2, 1]"
             )
         return DirectSum._from_dict(
             self._algebra, characters.plethysm(self._algebra._type, self._irreps(), rows)
