@@ -36,6 +36,8 @@ def _charge(value: Any) -> Any:
 
 
 def _by_charges(t: CartanType, table: Sum) -> dict[Weight, dict[Weight, int]]:
+    if not t.charge_places:
+        return {(): dict(table)} if table else {}
     groups: dict[Weight, dict[Weight, int]] = {}
     for weight, count in table.items():
         groups.setdefault(tuple(weight[place] for place in t.charge_places), {})[t.labels(weight)] = count
@@ -133,8 +135,15 @@ def product_of_powers(t: CartanType, powers: Sequence[tuple[Sum, int]]) -> dict[
             check_limit("characters", work * reached, "this product")
     result: dict[Weight, int] = {(0,) * t.rank: 1}
     for position, (irreps, n) in enumerate(powers):
+        character = None
         for step in range(n):
-            result = product(t, result, irreps) if position or step else dict(irreps)
+            if position == step == 0:
+                result = dict(irreps)
+            elif len(result) == 1 or steps == 2:
+                result = product(t, result, irreps)
+            else:
+                character = character or _Character(t, irreps)
+                result = character.times(result)
     return ordered(t, result)
 
 

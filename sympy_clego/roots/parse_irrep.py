@@ -148,7 +148,7 @@ def _each_factor(t: CartanType, specs: Sequence[Any], numbering: str | None) -> 
             remedy = f"give one name, or Dynkin labels as one list such as {_example(t)}"
         else:
             example = ",".join("0" if factor.abelian else "1" for factor in t.factors)
-            remedy = f"give one name or charge for each, as in ({example})"
+            remedy = f"give one name or charge for each, as in ({example}), or a list of Dynkin labels"
         raise CleGoError(
             f"{algebra_name(t)} has {count} factor{'s' * (count != 1)}, not {len(specs)}; {remedy}"
         )
@@ -185,7 +185,7 @@ def _product_text(t: CartanType, spec: str, text: str, numbering: str | None) ->
     items = items or _with_trailing_charges(t, text) or split_list(text)
     if items is None:
         raise CleGoError(f"the brackets in {shown(spec)} do not match; write an irrep as in (3,2,1/6)")
-    if len(items) == t.rank != len(t.factors):
+    if len(items) == t.rank != len(t.factors) and "0" in t.labels(tuple(items)):  # No dimension is 0.
         return parse_weight(t, items, numbering, dominant=True)
     return _each_factor(t, items, numbering)
 

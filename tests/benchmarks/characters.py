@@ -19,10 +19,10 @@ CASES = {
 
 
 def ours(expression: str) -> float:
-    """Seconds to compute the result and to name its irreps."""
+    """Seconds to evaluate an expression."""
     program = (
         "from time import perf_counter; from sympy_clego import LieAlgebra; start = perf_counter(); "
-        f"str({expression}); print(perf_counter() - start)"
+        f"{expression}; print(perf_counter() - start)"
     )
     return float(subprocess.check_output([sys.executable, "-c", program]))
 
@@ -36,6 +36,7 @@ def lie(program: str) -> float:
 if __name__ == "__main__":
     for name, (expression, program) in CASES.items():
         line = f"{name:18} sympy_clego {1000 * min(ours(expression) for _ in range(3)):6.1f} ms"
+        line += f" ({1000 * min(ours(f'str({expression})') for _ in range(3)):5.1f} with names)"
         if shutil.which("lie"):
             seconds = min(lie(program) for _ in range(3)) - min(lie("") for _ in range(3))
             line += f"   LiE {1000 * seconds:6.1f} ms"

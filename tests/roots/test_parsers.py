@@ -1,5 +1,6 @@
 """Input as people type it: the same result as the clean form, or one clear line."""
 
+import numbers
 from fractions import Fraction
 
 import numpy as np
@@ -58,6 +59,7 @@ REFUSED = [
     ("SU(3)", [0.5, 1], "label 1 is fractional"),
     ("SU(3)", True, "cannot read"),
     ("SU(2)xSU(2)", [1, 1], "dimensions or Dynkin labels"),
+    ("SU(3)xSU(2)", "(3,2,1)", "2 factors, not 3"),
     (SM, "(3,2,0.1667)", "1/6"),
     (SM, "(3,2,1½)", "charge"),
 ]
@@ -77,6 +79,21 @@ def test_irreps(name, highest, typed):
 def test_refusals(name, spec, message):
     with pytest.raises(CleGoError, match=message):
         LieAlgebra(name).irrep(spec)
+
+
+def test_numbers_that_behave_as_sages():
+    class Whole(int):
+        pass
+
+    @numbers.Rational.register
+    class Sixth:
+        def numerator(self):
+            return Whole(1)
+
+        def denominator(self):
+            return Whole(6)
+
+    assert LieAlgebra(SM).irrep(Whole(3), Whole(2), Sixth()).name == "(3,2,1/6)"
 
 
 def test_the_papers_flag():
