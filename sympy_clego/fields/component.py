@@ -1,0 +1,111 @@
+"""The components of fields, and their conjugates, as independent SymPy variables."""
+
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import AtomicExpr, S
+from sympy.core.kind import NumberKind
+
+from ..symbolic.printing import Printed
+
+if TYPE_CHECKING:
+    from .field import Field
+
+
+class Component(Printed, AtomicExpr):
+    """``F[i]``. It is no ``Symbol``, since symengine would swap that for a plain one of the same name."""
+
+    __slots__ = ("field", "index")
+    field: "Field"
+    index: int
+    is_symbol = True
+    is_commutative = True
+    is_complex = True
+    is_number = False
+    kind = NumberKind
+    _diff_wrt = True
+
+    def __new__(cls, field: "Field", index: int) -> "Component":
+        component: Component = AtomicExpr.__new__(cls)
+        component.field, component.index = field, index
+        return component
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.field, self.index)
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return self.field, self.index
+
+    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+        return (2, 1, "Component"), (2, (self.field.sort_key(), self.index)), S.One.sort_key(), S.One
+
+    @property
+    def name(self) -> str:
+        return self._text()
+
+    @property
+    def free_symbols(self) -> set["Component"]:
+        return {self}
+
+    def _eval_conjugate(self) -> sympy.Expr:
+        return self if self.field.real else conjugate(self)
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        values = old._assignment(self.field, new) if hasattr(old, "_assignment") else None
+        return self if values is None else values[self.index]
+
+    def _xreplace(self, rule: Any) -> tuple[Any, bool]:
+        if self in rule:
+            return rule[self], True
+        for old in self.field, self.field.conjugate():
+            if old in rule:
+                return old._assignment(self.field, rule[old])[self.index], True
+        return self, False
+
+    def _text(self, unicode: bool = False) -> str:
+        return f"{self.field.name}[{self.index}]"
+
+    def _tex(self, abridged: bool = False) -> str:
+        return f"{{{self.field._tex()}}}_{{{self.index}}}"
+
+    def _mathematica(self) -> str:
+        return f"{self.field._mathematica()}[{self.index}]"
+
+    def _source(self) -> str:
+        return f"{self.field._source()}[{self.index}]"
+
+    def _pythoncode(self, printer: Any) -> str:
+        # As this is no identifier, lambdify puts a dummy in its place.
+        return f"missing_argument({self._text()!r})"
+
+    _lambdacode = _numpycode = _mpmathcode = _pythoncode
+
+
+class RealComponent(Component):
+    __slots__ = ()
+    is_real = True
+
+
+class conjugate(sympy.conjugate):
+    """The conjugate of a component, with Wirtinger's derivatives. Printers go by the name of the class."""
+
+    is_symbol = True
+    _diff_wrt = True
+
+    def __new__(cls, argument: Any, **options: Any) -> Any:
+        if type(argument) is not Component:
+            return sympy.conjugate(argument)
+        return super().__new__(cls, argument, evaluate=False)
+
+    def _eval_derivative(self, variable: Any) -> sympy.Expr:
+        return S.One if variable == self else S.Zero
+
+    def _eval_is_polynomial(self, symbols: Any) -> bool | None:
+        return True if self in symbols else super()._eval_is_polynomial(symbols)
+
+
+def variable(atom: Any) -> tuple[Component, bool] | None:
+    """The component that an expression is, and whether it is conjugated; or None."""
+    if isinstance(atom, sympy.conjugate) and isinstance(atom.args[0], Component):
+        return atom.args[0], True
+    return (atom, False) if isinstance(atom, Component) else None

@@ -1,0 +1,228 @@
+"""Multilinear forms in fields that stay unevaluated, and still behave as the polynomials they stand for.
+
+The arguments are a key and one tuple of expressions for each slot, so that SymPy's own traversals see and
+replace every variable. After a substitution or a derivative, a form is written out as soon as it is small.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from sympy import Add, Expr, Mul, S, Tuple
+from sympy.core.kind import NumberKind
+from sympy.printing.pretty.stringpict import prettyForm
+
+from ..engine.network import Leaf, graft
+from ..engine.polynomials import Coordinates, Polynomial, evaluate, multiply
+from ..support.cache import cached
+from ..support.limits import check_limit
+from ..symbolic.irrep import Irrep
+from .key import Key
+from .ring import Ring, conjugate_constant, radical
+from .size import estimate, symbols
+
+# The most terms that are written out unasked. A substitution is often one of hundreds, so its bound is lower.
+SMALL, SMALL_DERIVATIVE = 600, 6000
+
+
+def coordinates(ring: Ring, irrep: Irrep, vector: Sequence[Expr]) -> Coordinates:
+    """A vector over an irrep's states in the engine's coordinates."""
+    entries = zip(map(ring.convert, vector), irrep._module.integer_norms)
+    return {s: x if norm == 1 else multiply(x, radical(norm)) for s, (x, norm) in enumerate(entries) if x}
+
+
+def evaluate_outputs(ring: Ring, key: Key, vectors: Sequence[Tuple], outputs: Sequence[int]) -> Coordinates:
+    """Some outputs of the integer value of a key's network. Slots with equal contents share their work."""
+    contents = [(field.irrep, vector) for (field, _), vector in zip(key.slots, vectors)]
+    slots = [ring.once(own, lambda own: coordinates(ring, own[0], own[1].args)) for own in contents]
+    if not all(slots):
+        return {}
+    network = graft(key.source._tree(key.index), lambda slot: Leaf(contents.index(contents[slot])))
+    return evaluate(network, slots, outputs, ring.order)
+
+
+class Form(Expr):
+    """An invariant, or a component of a contraction, with any expressions in its slots."""
+
+    __slots__ = ()
+    is_commutative = True
+    is_number = False
+    is_Function = True  # Without this, solve takes it for a constant.
+    kind = NumberKind
+
+    def __new__(cls, key: Key, *vectors: Tuple, small: int = SMALL) -> Any:
+        untouched = vectors == key.vectors()
+        form = Expr.__new__(
+            key.source._form_class if untouched and not key.conjugated else Form, key, *vectors
+        )
+        if (key.sealed or not untouched) and form._size() <= small:
+            return _written_out(form)
+        return form
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (unevaluated, (self._key,)) if self._untouched else (Form, self.args)
+
+    @property
+    def _key(self) -> Key:
+        return self.args[0]  # type: ignore[no-any-return]
+
+    @property
+    def _untouched(self) -> bool:
+        return bool(self.args[1:] == self._key.vectors())
+
+    def _size(self) -> float:
+        return estimate(self._key, self.args[1:])
+
+    def _polynomial(self, ring: Ring) -> Polynomial:
+        key = self._key
+        output = key.source._output(key.index)
+        value = evaluate_outputs(ring, key, self.args[1:], [output]).get(output)
+        if not value:
+            return {}
+        scale = key.source._scale(key.index)
+        return multiply(value, conjugate_constant(scale) if key.conjugated else scale)
+
+    def doit(self, **hints: Any) -> Expr:
+        """Write the polynomial out in components and their conjugates."""
+        if self._key.sealed:
+            return Form(self._key.unsealed(), *self.args[1:])
+        return self._in_full()
+
+    def _in_full(self) -> Expr:
+        check_limit("terms", int(self._size()), f"{self._key} written out")
+        return _written_out(self)
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        return symbols(self._key, self.args[1:])
+
+    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+        slots = () if self._untouched else tuple(vector.sort_key(order) for vector in self.args[1:])
+        return (4, 1, "Form"), (2, (self._key.sort_key(), slots)), S.One.sort_key(), S.One
+
+    def _eval_derivative(self, variable: Expr) -> Expr:
+        if self._size() <= SMALL:
+            return self._in_full().diff(variable)
+        key, *vectors = self.args
+        inside = variable.free_symbols
+        slopes = {
+            vector: Tuple(*(x.diff(variable) if inside & x.free_symbols else S.Zero for x in vector))
+            for vector in set(vectors)
+        }
+        terms = ((*vectors[:n], slopes[own], *vectors[n + 1 :]) for n, own in enumerate(vectors))
+        return Add(*(Form(key, *own, small=SMALL_DERIVATIVE) for own in terms))
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        compound = old.is_Add or old.is_Mul or old.is_Pow
+        if compound and not old.has(Form) and old.free_symbols and old.free_symbols <= self.free_symbols:
+            return self._in_full()._subs(old, new)
+        return None
+
+    def _eval_conjugate(self) -> Expr:
+        key = self._key
+        if self._eval_is_real():
+            return self
+        other = Key(key.source, key.index, not key.conjugated, key.sealed)
+        if self._untouched:
+            return Form(other, *other.vectors())
+        return Form(other, *(Tuple(*(x.conjugate() for x in vector)) for vector in self.args[1:]))
+
+    _eval_adjoint = _eval_conjugate
+
+    def _eval_transpose(self) -> Expr:
+        return self
+
+    def _eval_is_real(self) -> bool | None:
+        return (self._untouched and self._key.source._is_real(self._key.index)) or None
+
+    def _eval_is_complex(self) -> bool | None:
+        return self._untouched or None
+
+    def as_real_imag(self, deep: bool = True, **hints: Any) -> Any:
+        return self._in_full().as_real_imag(deep, **hints)
+
+    def _eval_expand_basic(self, **hints: Any) -> Expr:
+        return self if self._key.sealed else self._in_full()
+
+    def _eval_simplify(self, **options: Any) -> Expr:
+        return sympy.simplify(self._in_full(), **options) if self._size() <= SMALL else self
+
+    def _eval_nseries(self, x: Any, n: Any, logx: Any, cdir: int = 0) -> Any:
+        return self._in_full()._eval_nseries(x, n, logx, cdir)
+
+    def _eval_as_leading_term(self, x: Any, logx: Any, cdir: Any) -> Any:
+        return self._in_full().as_leading_term(x, logx=logx, cdir=cdir)
+
+    def _eval_evalf(self, precision: int) -> None:
+        return None
+
+    def _eval_is_polynomial(self, variables: Any) -> bool | None:
+        return all(x._eval_is_polynomial(variables) for own in set(self.args[1:]) for x in own) or None
+
+    def _eval_is_rational_function(self, variables: Any) -> bool | None:
+        return all(x._eval_is_rational_function(variables) for own in set(self.args[1:]) for x in own) or None
+
+    def _sympystr(self, printer: Any) -> str:
+        return self._key._text() + ("" if self._untouched else ".subs(...)")
+
+    def _pretty(self, printer: Any) -> Any:
+        return prettyForm(self._sympystr(printer))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = self._key._tex() if self._untouched else rf"\left. {self._key._tex()} \right|_{{\dots}}"
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+    def _sympyrepr(self, printer: Any) -> str:
+        original = self._key._source().removesuffix(".args[0]")
+        return (
+            original if self._untouched else f"{original}.func({', '.join(map(printer._print, self.args))})"
+        )
+
+    def _mcode(self, printer: Any) -> str:
+        """Written out, in nested brackets: one long sum overflows Python's compiler."""
+        terms = [printer._print(term) for term in Add.make_args(self._in_full())]
+        while len(terms) > 1:
+            terms = [f"({' + '.join(terms[n : n + 64])})" for n in range(0, len(terms), 64)]
+        return f"({terms[0]})"
+
+    _pythoncode = _lambdacode = _numpycode = _mpmathcode = _mcode
+
+
+def unevaluated(key: Key) -> Any:
+    """The form of a key with the fields' own components in its slots."""
+    return Form(key, *key.vectors())
+
+
+@cached(lambda expr: 400 * len(expr.args))
+def _written_out(form: Form) -> Expr:
+    ring = Ring()
+    return ring.expression(form._polynomial(ring))
+
+
+def _coeff(expr: Expr, x: Any, n: int = 1, right: bool = False, _first: bool = True) -> Expr:
+    """`Expr.coeff`, after writing out the forms in which `x` could hide."""
+    wanted = getattr(x, "free_symbols", None)
+    terms = Add.make_args(expr)
+    forms = [
+        own
+        for term in terms
+        for factor in Mul.make_args(term)
+        if isinstance(own := factor.as_base_exp()[0], Form)
+    ]
+    hiding = {form for form in forms if wanted and not x.has(form) and wanted & form.free_symbols}
+    if hiding:
+        rule = {form: form._in_full() for form in hiding}
+        expr = Add(*(_multiplied_out(term, rule) for term in terms))
+    return Expr.coeff(expr, x, n, right, _first)
+
+
+def _multiplied_out(term: Expr, rule: dict[Form, Expr]) -> Expr:
+    outside, inside = term.as_independent(*rule, as_Add=False)
+    ring = Ring()
+    polynomial = rule[inside] if inside in rule else ring.expression(ring.convert(inside))
+    return polynomial if outside is S.One else Add(*(outside * own for own in Add.make_args(polynomial)))
+
+
+# SymPy's coeff looks only at the factors of each term and has no hook, so it would answer 0 for a component
+# inside a form. On expressions without forms, these do what they did before.
+Form.coeff = Add.coeff = Mul.coeff = sympy.Pow.coeff = _coeff
