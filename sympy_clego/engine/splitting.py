@@ -4,6 +4,7 @@ All is done in the modules' unnormalised bases, where a regular subalgebra needs
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -73,26 +74,26 @@ def _spaces(step: Inclusion, highest: Weight) -> dict[Weight, list[int]]:
 
 
 @cached(lambda found: _bytes([vector for vector, _ in found]))
-def _highest_states(step: Inclusion, highest: Weight, lower: Weight) -> list[tuple[Vector, Number]]:
+def highest_states(step: Inclusion, highest: Weight, lower: Weight) -> list[tuple[Vector, Number]]:
     """The Gram-Schmidt of the parent's states, projected on the highest states of the child's irrep."""
-    diagonal = list(map(is_diagonal, step.cartan))
-    states = sorted(_spaces(step, highest)[tuple(x for x, flag in zip(lower, diagonal) if flag)])
+    diagonal, raising = list(map(is_diagonal, step.cartan)), ladders(step, highest, False)
+    states = sorted(_spaces(step, highest).get(tuple(compress(lower, diagonal)), ()))
     images = []
     for state in states:
-        parts = [e[state] for e in ladders(step, highest, False)]
+        parts = [e[state] for e in raising]
         for place in (place for place, flag in enumerate(diagonal) if not flag):
             parts.append(add({state: -exact(lower[place])}, 1, cartans(step, highest)[place][state]))
         images.append({(k, u): x for k, part in enumerate(parts) for u, x in part.items() if x})
-    found = projected_kernel(states, images, module(step.parent, highest).norms)
-    if len(found) != branch(step.projection, highest)[lower]:
-        raise ArithmeticError("the highest states disagree with the characters; please report this fault")
-    return found
+    return projected_kernel(states, images, module(step.parent, highest).norms)
 
 
 @cached(lambda result: _bytes(result.columns))
 def _descend(step: Inclusion, highest: Weight, lower: Weight, copy: int) -> Intertwiner:
     """Lower a highest state by the recipes that build the child's irrep, so that both have one basis."""
-    top, norm = _highest_states(step, highest, lower)[copy]
+    found = highest_states(step, highest, lower)
+    if len(found) != branch(step.projection, highest)[lower]:
+        raise ArithmeticError("the highest states disagree with the characters; please report this fault")
+    top, norm = found[copy]
     own, f = module(step.child, lower), ladders(step, highest, True)
     columns = [top]
     for t, i, p in own.recipes:

@@ -95,7 +95,11 @@ def _maximal_inclusion(maximal: Maximal) -> Inclusion:
     if maximal.summands is not None:
         return diagonal_inclusion(maximal.projection, _by_branching(maximal.projection, maximal.summands))
     phases = (fmpq(1), I, fmpq(-1), -I)
-    raising = ({root: phases[k] * sqrt(exact(x)) for root, x, k in terms} for terms in maximal.terms or ())
+    raising: list[Element] = []
+    for terms in maximal.terms or ():
+        raising.append({})
+        for root, square, power in terms:
+            add(raising[-1], phases[power], {root: sqrt(exact(square))})
     return diagonal_inclusion(maximal.projection, raising)
 
 

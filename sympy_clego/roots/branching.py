@@ -96,3 +96,9 @@ def embedding_indices(projection: Projection) -> Row:
         else:
             indices.append(norm / cartan_form(child)[part.start][part.start])
     return tidy(indices)
+
+
+def simple_indices(projection: Projection) -> list[Any]:
+    """The indices of the simple factors, in rising order."""
+    pairs = zip(embedding_indices(projection), projection.child.factors)
+    return sorted(index for index, factor in pairs if not factor.abelian)

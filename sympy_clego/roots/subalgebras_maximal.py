@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpz
 
 from ..support.cache import cached
-from .branching import Projection, tidy, unit_row
+from .branching import Projection, simple_indices, tidy, unit_row
 from .cartan import CartanType, Factor, Root, Weight, cartan_type
 from .casimirs import reality
 from .subalgebras_exceptional import Terms, exceptional_subalgebras
@@ -199,11 +199,17 @@ def _classical(t: CartanType) -> Iterator[Maximal]:
 
 
 def _distinct(candidates: Sequence[Maximal]) -> list[Maximal]:
-    """The first of each class, by descending dimension."""
+    """The first of each class, by descending dimension and then by rising Dynkin indices."""
     found: dict[Any, Maximal] = {}
     for maximal in candidates:
         found.setdefault(signature(maximal.projection), maximal)
-    return sorted(found.values(), key=lambda m: -sum(map(algebra_dimension, m.projection.child.factors)))
+    return sorted(
+        found.values(),
+        key=lambda m: (
+            -sum(map(algebra_dimension, m.projection.child.factors)),
+            simple_indices(m.projection),
+        ),
+    )
 
 
 def _size(found: list[Maximal]) -> int:

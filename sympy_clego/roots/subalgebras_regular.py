@@ -203,12 +203,15 @@ def as_in_textbooks(projection: Projection) -> Projection | None:
         for big, highest, small, weights in _TEXTBOOK:
             if big == factor and sorted(small) == sorted(f for f, _, _ in inside if not f.abelian):
                 inside.sort(key=lambda item: (*small, U1).index(item[0]))
-                places = [start + node for _, nodes, start in inside for node in nodes]
+                places = [start + node for _, nodes, start in inside for node in nodes][: len(weights[0])]
+                weights = [weight[: len(places)] for weight in weights]
                 project = Projection(parent, child, tuple(rows[place][part] for place in places))
                 found = set(map(project, multiplicities(cartan_type(factor), highest)))
                 if found.issuperset(weights):
                     continue
-                if not inside[-1][0].abelian or not found.issuperset((*w[:-1], -w[-1]) for w in weights):
+                if places[-1] not in child.charge_places or not found.issuperset(
+                    (*w[:-1], -w[-1]) for w in weights
+                ):
                     return None
                 rows[places[-1]] = negative(rows[places[-1]])
     return Projection(parent, child, tuple(rows))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ..support.cache import cached
 from ..support.limits import check_limit
-from .branching import Projection, embedding_indices, identity
+from .branching import Projection, identity, simple_indices
 from .cartan import CartanType, Factor, Root, cartan_type
 from .subalgebras_maximal import Maximal, defining_weight, maximal_subalgebras, signature
 from .subalgebras_regular import (
@@ -104,7 +104,7 @@ def _useful_kinds(t: CartanType, target: CartanType) -> set[tuple[Factor, ...]]:
     wanted = simple_factors(target)
     size, largest = sum(map(algebra_dimension, wanted)), max(map(algebra_dimension, wanted), default=0)
     weights = sum(dimension(cartan_type(f), defining_weight(f)) for f in t.semisimple.factors)
-    cost = 10 * t.rank**2 * (weights + 25 * t.rank)
+    cost = 3 * t.rank**2 * (weights + 25 * t.rank)
     start = _kind(t.factors)
     above: dict[tuple[Factor, ...], list[tuple[Factor, ...]]] = {start: []}
     pending, useful = [start], []
@@ -158,11 +158,6 @@ def _search(t: CartanType, target: CartanType) -> list[Chain]:
     return found
 
 
-def _indices(chain: Chain) -> list[Any]:
-    pairs = zip(embedding_indices(chain.projection), chain.projection.child.factors)
-    return sorted(index for index, factor in pairs if not factor.abelian)
-
-
 @cached(lambda chains: 5000 * len(chains))
 def find_chains(t: CartanType, target: CartanType) -> list[Chain]:
     """The maximal subalgebras of a type or, if there is none, all classes; by rising Dynkin indices."""
@@ -173,7 +168,7 @@ def find_chains(t: CartanType, target: CartanType) -> list[Chain]:
     if not target.places:
         return [Chain(regular_projection(t, (), ()), ())]
     chains = maximal_chains(t, target) or _search(t, target)
-    return sorted(chains, key=lambda chain: (_indices(chain), signature(chain.projection)))
+    return sorted(chains, key=lambda chain: (simple_indices(chain.projection), signature(chain.projection)))
 
 
 def on_nodes(chain: Chain, target: CartanType) -> tuple[Projection, tuple[Root, ...]] | None:

@@ -9,21 +9,21 @@ from sympy import ImmutableMatrix, ImmutableSparseMatrix
 
 from ..engine import splitting
 from ..engine.elements import Element, cartan_element, dagger, operator
-from ..engine.inclusion import Inclusion, on_roots, select, without
+from ..engine.inclusion import Inclusion, select, without
 from ..engine.subalgebras import chosen_inclusion
-from ..roots.branching import branch, embedding_indices, tidy, unit_row
+from ..roots.branching import branch, embedding_indices, unit_row
 from ..roots.cartan import Weight
-from ..roots.parse_irrep import parse_charge
-from ..roots.subalgebras_regular import coroot_row, diagram, negative, rational_matrix, strike
+from ..roots.subalgebras_regular import coroot_row, negative
 from ..roots.subalgebras_search import maximal_chains
-from ..roots.text import is_sequence, shown, whole
+from ..roots.text import whole
 from ..support.cache import cached
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
 from .algebra import LieAlgebra
-from .embedding_choice import named_step
+from .embedding_choice import charges_step, named_step, struck_step
+from .embedding_generators import checked_step
 from .irrep import Irrep
-from .multiplet import Columns, LazyMultiplet, Multiplet, as_matrix, columns_bytes
+from .multiplet import Columns, LazyMultiplet, Multiplet, as_matrix, columns_bytes, lying_within
 from .printing import public_number
 from .products import DirectSum, Representation
 from .radicals import orthonormal_columns
@@ -162,25 +162,7 @@ class Embedding:
         >>> LieAlgebra("SU(5)").subalgebra("SU(3)xSU(2)xU(1)").with_charges(["1/6"]).branch(5)
         (3,1,-1/3) + (1,2,1/2)
         """
-        t = self.algebra._type
-        count, rows = len(t.charge_places), []
-        for charge in charges:
-            if not is_sequence(charge) or len(charge) != count:
-                raise CleGoError(
-                    f"a new charge is a list with a coefficient for each of the {count} U(1)s of "
-                    f"{self.algebra}, not {shown(charge)}"
-                )
-            values = dict(zip(t.charge_places, map(parse_charge, charge)))
-            rows.append(tidy(values.get(place, 0) for place in range(t.rank)))
-        if rows and rational_matrix(rows).rank() < len(rows):
-            raise CleGoError(
-                "the new charges are linearly dependent or zero; leave out those that add nothing"
-            )
-        dropped = [k for k, factor in enumerate(t.factors) if factor.abelian][len(rows) :]
-        pairs = enumerate(zip(t.factors, self.algebra._labels))
-        labels = ["" if factor.abelian else label for k, (factor, label) in pairs if k not in dropped]
-        child = LieAlgebra._from_type(without(t, dropped), labels)
-        return extend(self, child, select(t, child._type, range(len(t.places)), rows))
+        return extend(self, *charges_step(self.algebra, charges))
 
     @staticmethod
     def from_struck_nodes(parent: Any, nodes: Sequence[int], extended: bool = False) -> "Embedding":
@@ -193,18 +175,7 @@ class Embedding:
         >>> Embedding.from_struck_nodes(E6, [3]), Embedding.from_struck_nodes(E6, [3], extended=True)
         (E6 > SU(3)xSU(3)xSU(2)xU(1), E6 > SU(3)xSU(3)xSU(3))
         """
-        g = end_of(parent)
-        t, first = g._type, 0 if extended else 1
-        if extended and (len(t.factors) != 1 or t.charge_places):
-            raise CleGoError(f"{g} is not simple, so it has no extended diagram; use subalgebra(name)")
-        roots = dict(enumerate(diagram(t, [0] if extended else []), first))
-        struck = set(map(whole, nodes)) if is_sequence(nodes) else {None}
-        if not struck <= set(roots) or (extended and not struck):
-            raise CleGoError(
-                f"the nodes to strike are a list of numbers from {first} to {len(t.places)}, not {shown(nodes)}"
-                + ("" if extended else "; node 0 needs extended=True")
-            )
-        step = on_roots(*strike(t, [root for node, root in roots.items() if node not in struck]))
+        step = struck_step(end_of(parent), nodes, extended)
         return extend(parent, LieAlgebra._from_type(step.child), step)
 
     @staticmethod
@@ -221,8 +192,6 @@ class Embedding:
         >>> Embedding.from_generators(r, "SU(2)", [sqrt(6) * r.raising(1) + sqrt(10) * r.raising(2)]).branch(14)
         11 + 3
         """
-        from .embedding_generators import checked_step
-
         child = LieAlgebra(name)
         step = checked_step(irrep, child, raising, charges)
         return extend(irrep._algebra, child, step)
@@ -268,37 +237,18 @@ class Embedding:
         routes = splitting.real_routes(self._steps, irrep._highest)
         return tuple(LazyMultiplet(irrep, self._path(path), self._steps, n, real) for path, n, real in routes)
 
-    def _lies_within(self, spec: Any) -> Any:
-        """A test of a path: whether it runs through an irrep of the chain, whose charges may be left out."""
-        if spec is None:
-            return lambda path: True
-        readings: dict[tuple[int, bool], Weight] = {}
-        for bare in (False, True):
-            for level, algebra in enumerate(self._algebras[1:]):
-                reader = LieAlgebra._from_type(algebra._type.semisimple) if bare else algebra
-                try:
-                    if (level, False) not in readings:
-                        readings[level, bare] = reader.irrep(spec)._highest
-                except CleGoError:
-                    continue
-        if not readings:
-            raise CleGoError(f"{shown(spec)} is no irrep of any subalgebra in the chain {self}")
-        level, bare = min(readings)
-        t, wanted = self._steps[level].child, readings[level, bare]
-        return lambda path: (t.labels(path[level]) if bare else path[level]) == wanted
-
     def multiplets(self, irrep: Any, within: Any = None) -> tuple[Multiplet, ...]:
         """The exact change of basis behind a branching: each multiplet, with `irrep`, `path` and `matrix`.
 
-        `within` keeps those in one irrep of the chain. It is read in the first subalgebra that has such an
-        irrep, and its charges may be left out.
+        `within` keeps those that lie in one irrep of an algebra of the chain. Its charges may be left out.
 
         >>> from sympy_clego import LieAlgebra, standard_model
         >>> standard_model(LieAlgebra("SO(10)")).multiplets(16, within="5bar")
         ((3bar,1,1/3) in (5bar,3), (1,2,-1/2) in (5bar,3))
         """
-        test = self._lies_within(within)
-        return tuple(Multiplet(m) for m in self._multiplets(irrep) if test([r._highest for r in m.path]))
+        found = self._multiplets(irrep)
+        picked = lying_within(self._algebras[1:], within, [[m.weights] for m in found])
+        return tuple(Multiplet(found[k]) for k in picked)
 
     def singlets(self, irrep: Any, within: Any = None) -> tuple[ImmutableMatrix, ...]:
         """An orthonormal basis of the vectors that the subalgebra leaves fixed, at any weight.
@@ -311,13 +261,15 @@ class Embedding:
         >>> list(vector)
         [0, 0, 0, 0, 1, 0, 0, 0]
         """
-        own, test = self._explicit(irrep), self._lies_within(within)
-        vectors = []
-        for path, (columns, norm) in splitting.singlets(self._steps, own._highest):
-            if test(path) or (own.reality == "real" and test(splitting.conjugate_path(self._steps, path))):
-                exact = orthonormal_columns(columns, own._module.norms, own._module.norms[:1], norm)
-                vectors.append(ImmutableMatrix(as_matrix(own.dim, exact)))
-        return tuple(vectors)
+        own = self._explicit(irrep)
+        found = splitting.singlets(self._steps, own._highest)
+        mirrored = own.reality == "real"
+        paths = [[path] + [splitting.conjugate_path(self._steps, path)] * mirrored for path, _ in found]
+        picked = (found[k][1] for k in lying_within(self._algebras[1:], within, paths))
+        vectors = (
+            orthonormal_columns(v, own._module.norms, own._module.norms[:1], norm) for v, norm in picked
+        )
+        return tuple(ImmutableMatrix(as_matrix(own.dim, vector)) for vector in vectors)
 
     def _generators(self, spec: Any) -> Generators:
         return _generators(self._inclusion, self._explicit(spec))

@@ -1,13 +1,16 @@
-"""From the name of a subalgebra to one step of an embedding."""
+"""From a subalgebra's name, its struck nodes or its charges to one step of an embedding."""
 
 from typing import Any
 
-from ..engine.inclusion import Inclusion, beside, without
+from ..engine.inclusion import Inclusion, beside, on_roots, select, without
 from ..engine.subalgebras import Choice, choices, chosen_inclusion
-from ..roots.branching import branch
+from ..roots.branching import branch, tidy
 from ..roots.cartan import CartanType
 from ..roots.names import algebra_name
+from ..roots.parse_irrep import parse_charge
 from ..roots.subalgebras_maximal import defining_weight
+from ..roots.subalgebras_regular import diagram, rational_matrix, strike
+from ..roots.text import is_sequence, shown, whole
 from ..support.errors import CleGoError
 from .algebra import LieAlgebra
 from .arguments import position
@@ -54,3 +57,37 @@ def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any) -> Inclusion:
     choice = found[0 if copy is None else position(copy, len(found), "copy of this subalgebra")]
     step = chosen_inclusion(choice, target)
     return beside(parent._type, child._type, kept, step) if kept else step
+
+
+def charges_step(g: LieAlgebra, charges: tuple[Any, ...]) -> tuple[LieAlgebra, Inclusion]:
+    t = g._type
+    count, rows = len(t.charge_places), []
+    for charge in charges:
+        if not is_sequence(charge) or len(charge) != count:
+            raise CleGoError(
+                f"a new charge is a list with a coefficient for each of the {count} U(1)s of "
+                f"{g}, not {shown(charge)}"
+            )
+        values = dict(zip(t.charge_places, map(parse_charge, charge)))
+        rows.append(tidy(values.get(place, 0) for place in range(t.rank)))
+    if rows and rational_matrix(rows).rank() < len(rows):
+        raise CleGoError("the new charges are linearly dependent or zero; leave out those that add nothing")
+    dropped = [k for k, factor in enumerate(t.factors) if factor.abelian][len(rows) :]
+    pairs = enumerate(zip(t.factors, g._labels))
+    labels = ["" if factor.abelian else label for k, (factor, label) in pairs if k not in dropped]
+    child = LieAlgebra._from_type(without(t, dropped), labels)
+    return child, select(t, child._type, range(len(t.places)), rows)
+
+
+def struck_step(g: LieAlgebra, nodes: Any, extended: bool) -> Inclusion:
+    t, first = g._type, 0 if extended else 1
+    if extended and (len(t.factors) != 1 or t.charge_places):
+        raise CleGoError(f"{g} is not simple, so it has no extended diagram; use subalgebra(name)")
+    roots = dict(enumerate(diagram(t, [0] if extended else []), first))
+    struck = set(map(whole, nodes)) if is_sequence(nodes) else {None}
+    if not struck <= set(roots) or (extended and not struck):
+        raise CleGoError(
+            f"the nodes to strike are a list of numbers from {first} to {len(t.places)}, not {shown(nodes)}"
+            + ("" if extended else "; node 0 needs extended=True")
+        )
+    return on_roots(*strike(t, [root for node, root in roots.items() if node not in struck]))

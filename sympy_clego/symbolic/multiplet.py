@@ -1,5 +1,7 @@
 """One irrep of a subalgebra inside an irrep of the parent."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +10,10 @@ from sympy import ImmutableSparseMatrix
 from ..engine.module import module
 from ..engine.splitting import Path, Steps, intertwiner, real_intertwiners
 from ..roots.cartan import Weight
+from ..roots.text import shown
 from ..support.cache import cached
+from ..support.errors import CleGoError
+from .algebra import LieAlgebra
 from .irrep import Irrep
 from .matrices import sparse_matrix
 from .numbers import to_sympy
@@ -54,9 +59,13 @@ class LazyMultiplet:
         return self.path[-1]
 
     @property
+    def weights(self) -> Path:
+        return tuple(irrep._highest for irrep in self.path)
+
+    @property
     def columns(self) -> Columns:
         """Each state over the parent's states, in symengine numbers. Shared: never change them."""
-        return _columns(self.steps, self.parent._highest, tuple(r._highest for r in self.path), self.copies)
+        return _columns(self.steps, self.parent._highest, self.weights, self.copies)
 
 
 class Multiplet:
@@ -96,3 +105,28 @@ class Multiplet:
 
     def _repr_latex_(self) -> str:
         return "$" + r" \subset ".join(irrep._tex() for irrep in reversed(self.path)) + "$"
+
+
+def lying_within(algebras: Sequence[LieAlgebra], spec: Any, paths: Sequence[Sequence[Path]]) -> list[int]:
+    """The positions of the items that have a path through an irrep of a chain; all, if `spec` is None."""
+    if spec is None:
+        return list(range(len(paths)))
+    readings: dict[tuple[int, ...], LieAlgebra] = {}
+    for level, algebra in enumerate(algebras):
+        t = algebra._type
+        for reader in (algebra, LieAlgebra._from_type(t.semisimple)):
+            with suppress(CleGoError):
+                wanted = reader.irrep(spec)._highest
+                seen = [
+                    [p[level] if reader is algebra else t.labels(p[level]) for p in item] for item in paths
+                ]
+                readings.setdefault(tuple(k for k, weights in enumerate(seen) if wanted in weights), reader)
+                break
+    if not readings:
+        raise CleGoError(
+            f"{shown(spec)} is no irrep of {' or '.join(map(str, algebras))}; name one of theirs"
+        )
+    if len(found := [picked for picked in readings if picked]) > 1:
+        names = " or of ".join(str(readings[picked]) for picked in found)
+        raise CleGoError(f"{shown(spec)} could be an irrep of {names}; pass it as that algebra's irrep(...)")
+    return list(found[0]) if found else []
