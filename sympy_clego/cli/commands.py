@@ -1,0 +1,231 @@
+"""What each command prints. A function's docstring is its help, and its name is the command's."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any
+
+from ..engine.invariants import count
+from ..fields.field import Field
+from ..fields.form import unevaluated
+from ..fields.invariant import Arguments, _why_none, pattern
+from ..fields.invariant import invariants as basis_of_invariants
+from ..fields.key import Key
+from ..interop import export_document as documents
+from ..interop.export import FORMATS
+from ..interop.export_document import Document, Table, title_of
+from ..interop.table_read import read_table
+from ..interop.table_write import write_table
+from ..roots.parse_irrep import parse_paper_labels
+from ..roots.text import shown
+from ..roots.weights import WeightRecord, check_weights, weight_table
+from ..support.errors import CleGoError
+from ..support.limits import check_limit
+from ..symbolic.algebra import LieAlgebra
+from ..symbolic.coupling import clebsch_gordan
+from ..symbolic.irrep import Irrep
+from ..symbolic.printing import public_weight, weight_text
+from ..symbolic.products import TensorProduct
+from ..symbolic.standard_model import standard_model
+from .workers import workers
+
+_FIRST_IRREPS = 12
+_COLON = ": ", r"\colon\quad "
+
+
+def _lines(options: Namespace, document: Document) -> Iterator[str]:
+    return FORMATS[options.format or "text"](document)
+
+
+def _irreps(options: Namespace) -> list[Irrep]:
+    algebra = LieAlgebra(options.algebra)
+    specs = options.irreps if "irreps" in options else [options.irrep]
+    return [algebra.irrep(spec, numbering=options.numbering) for spec in specs]
+
+
+def _words(text: str) -> tuple[str, str]:
+    return text, rf"\text{{{text}}}"
+
+
+def irreps(options: Namespace) -> Iterator[str]:
+    """List irreps, with their Dynkin labels, index and Casimir."""
+    algebra, size = LieAlgebra(options.algebra), options.max_dim
+    if size is None:
+        size = 1
+        while algebra._type.places and len(algebra.irreps(size)) < _FIRST_IRREPS:
+            size *= 2
+        size = algebra.irreps(size)[:_FIRST_IRREPS][-1].dim
+    if not size:
+        raise CleGoError("no irrep has dimension 0; give --max-dim a larger number")
+    title = title_of(_words("Irreps of "), algebra, _words(f" up to dimension {size}"))
+    return _lines(options, replace(documents.irreps(algebra.irreps(size)), title=title))
+
+
+def _weight_records(irrep: Irrep) -> Iterator[WeightRecord]:
+    check_weights(irrep._type, irrep._highest)
+    return (r._replace(weight=public_weight(r.weight)) for r in weight_table(irrep._type, irrep._highest))
+
+
+def _with_first_states(irrep: Irrep, records: Iterator[WeightRecord]) -> Iterator[tuple[Any, ...]]:
+    """Each record, after the number of the first state of its weight. A product has Kronecker order."""
+    t, factors = irrep._type, []
+    for (part, highest), places in zip(t.split(irrep._highest), t.slices):
+        if not part.charge_places and len(t.semisimple.factors) > 1:
+            own = list(weight_table(part, highest))
+            *starts, dim = accumulate((r.multiplicity for r in own), initial=0)
+            factors.append((places, dim, {r.weight: start for r, start in zip(own, starts)}))
+    before = 0
+    for record in records:
+        first = 0 if factors else before
+        for places, dim, first_of in factors:
+            first = first * dim + first_of[record.weight[places]]
+        yield first, *record
+        before += record.multiplicity
+
+
+def weights(options: Namespace) -> Iterator[str]:
+    """List the weights of an irrep, level by level.
+
+    States count from 0, and the first column numbers the first state of a weight.
+    """
+    [irrep] = _irreps(options)
+    rows = _with_first_states(irrep, _weight_records(irrep))
+    title = title_of(_words("Weights of the "), irrep, _words(" of "), irrep.algebra)
+    return _lines(options, Document("weights", [Table(("state", *WeightRecord._fields), rows)], title))
+
+
+def product(options: Namespace) -> Iterator[str]:
+    """Decompose a tensor product into irreps."""
+    return _lines(options, documents.decomposition(TensorProduct(*_irreps(options))))
+
+
+def _couplings(options: Namespace, couplings: Any) -> Iterator[str]:
+    title = title_of(_words("Clebsch-Gordan coefficients of "), couplings[0].irrep.algebra)
+    return _lines(options, replace(documents.couplings(couplings), title=title, several=True))
+
+
+def cg(options: Namespace) -> Iterator[str]:
+    """Print or store the Clebsch-Gordan coefficients of two irreps.
+
+    Under each state of each irrep in the product, a line gives the number and the
+    weight of a state of each factor, and the exact coefficient. States count from 0.
+    """
+    if len(options.irreps) != 2:
+        raise CleGoError(f"cg takes two irreps, not {len(options.irreps)}; for more, see clego invariants")
+    if options.output is None and options.jobs is not None:
+        raise CleGoError("--jobs works only for a stored table; add --output PATH")
+    if options.output is not None and options.format:
+        raise CleGoError(
+            f"--output stores a table in its own format; for {options.format}, drop it and add > FILE"
+        )
+    a, b = _irreps(options)
+    to = None if options.to is None else a.algebra.irrep(options.to, numbering=options.numbering)
+    couplings = clebsch_gordan(a, b, to)
+    if not couplings:
+        raise CleGoError(f"{to} is not in {a * b}; choose from {shown((a * b).decompose())}")
+    if options.output is None:
+        yield from _couplings(options, couplings)
+        return
+    with workers(options.jobs, len(couplings)) as executor:
+        write_table(a, b, options.output, to, executor)
+    size = os.path.getsize(os.path.expanduser(options.output))
+    held = f"{len(couplings)} coupling{'s' * (len(couplings) > 1)}"
+    yield f"{options.output} holds {held} of {a * b}, in {size:,} bytes of SQLite."
+    yield "Read it with clego read, or with read_table in Python."
+
+
+def read(options: Namespace) -> Iterator[str]:
+    """Print a table that cg --output has stored."""
+    couplings = read_table(options.path)
+    if options.to is not None and couplings:
+        stored, to = (
+            list(dict.fromkeys(c.irrep for c in couplings)),
+            couplings[0].irrep.algebra.irrep(options.to),
+        )
+        if to not in stored:
+            raise CleGoError(
+                f"{options.path} holds no {to}; choose from {shown(', '.join(map(str, stored)))}"
+            )
+        couplings = tuple(c for c in couplings if c.irrep == to)
+    return _couplings(options, couplings)
+
+
+def _written_out(fields: tuple[Field, ...]) -> Iterator[Table]:
+    for n, invariant in enumerate(basis_of_invariants(*fields)):
+        yield documents.polynomial(invariant, f"Invariant {n}")
+
+
+def invariants(options: Namespace) -> Iterator[str]:
+    """Write out the invariant polynomials of fields: a superpotential.
+
+    Each irrep on the line is one power of a field, and an irrep that is repeated
+    means one repeated field, unless --distinct is given. phi[k] is the component
+    of phi along state k; clego weights shows the weight of each state.
+    """
+    typed = _irreps(options)
+    owners = range(len(typed)) if options.distinct else [typed.index(irrep) for irrep in typed]
+    numbers = {owner: n for n, owner in enumerate(dict.fromkeys(owners), 1)}
+    fields = tuple(Field(f"phi{numbers[k] if len(numbers) > 1 else ''}", typed[k]) for k in owners)
+    # Characters and weights give the number and the size at once, long before a large basis is found.
+    number = count(pattern(fields))
+    if number:
+        size = unevaluated(Key(Arguments(fields), 0))._size()
+        check_limit("terms", int(size), "each of these invariants, written out,")
+    parts = [_words(f"{number} invariant{'s' * (number != 1)} of "), fields[0]]
+    parts += [part for field in fields[1:] for part in ((" ", r"\,"), field)]
+    for n, field in enumerate(dict.fromkeys(fields)):
+        parts += [_words(", " if n else ", with "), field, _words(" in the "), field.irrep]
+    title = title_of(*parts, _words(" of "), typed[0].algebra)
+    notes = [] if number else [f"Reason: {_why_none(fields)}."]
+    if len(numbers) < len(typed):
+        notes.append("A repeated irrep is one repeated field; for distinct fields, add --distinct.")
+    things = list(dict.fromkeys(fields))
+    return _lines(options, Document("polynomials", _written_out(fields), title, True, things, notes))
+
+
+def branch(options: Namespace) -> Iterator[str]:
+    """Decompose an irrep under a subalgebra, with its U(1) charges."""
+    [irrep] = _irreps(options)
+    embedding: Any = irrep.algebra
+    if options.subalgebra.lower() in ("sm", "standard model"):
+        if options.copy is not None:
+            raise CleGoError("--copy does not go with SM; choose its chain with --via")
+        embedding = standard_model(embedding, options.via)
+    elif options.via is not None:
+        raise CleGoError('--via goes only with SM; write any other chain as "A > B"')
+    else:
+        *above, last = options.subalgebra.replace("⊃", ">").split(">")
+        for name in above:
+            embedding = embedding.subalgebra(name)
+        try:
+            embedding = embedding.subalgebra(last, options.copy)
+        except CleGoError as error:
+            raise CleGoError(str(error).replace("copy=", "--copy ")) from None
+    parts = embedding.branch(irrep)
+    title = title_of((repr(embedding), embedding._latex()), _COLON, irrep, (" = ", " = "), parts)
+    return _lines(options, replace(documents.decomposition(parts), title=title))
+
+
+def lie(options: Namespace) -> Iterator[str]:
+    """Print weights with the flags and layout of CleGo's lie program.
+
+    A line gives the number of the first state of a weight (from 1), its level, its
+    multiplicity, its Dynkin labels, the label for the lowest root, and how often
+    each simple root was subtracted.
+    """
+    algebra = LieAlgebra(options.algebra)
+    irrep = algebra._irrep(parse_paper_labels(algebra._type, options.rep))
+    records = _weight_records(irrep)
+    yield f"Lie algebra   :   {algebra}"
+    yield "=" * 34
+    yield f"Highest weight:   ({weight_text(irrep._highest)})"
+    yield f"Dim. of irrep :   {irrep.dim}"
+    yield "=" * 34
+    number = 1
+    for weight, level, multiplicity, descent, lowest in records:
+        label = f"({weight_text(lowest)})" if isinstance(lowest, tuple) else lowest
+        place = f"{number}, Lev:{level}, Deg:{multiplicity}"
+        yield f"{place}  ({weight_text(weight)}),{label}  ({weight_text(descent)})"
+        number += multiplicity
