@@ -106,6 +106,10 @@ def _positions(t: CartanType, factors: Sequence[int]) -> tuple[list[int], list[i
     return places, [t.places.index(place) for place in places if place not in t.charge_places]
 
 
+def _in_order(table: dict[int, Any]) -> tuple[Any, ...]:
+    return tuple(table[k] for k in sorted(table))
+
+
 def beside(parent: CartanType, child: CartanType, kept: dict[int, int], rest: Inclusion) -> Inclusion:
     """Keep the child's factors in `kept` as those factors of the parent, and include the others by `rest`."""
     outer = [k for k in range(len(parent.factors)) if k not in kept.values()]
@@ -124,8 +128,7 @@ def beside(parent: CartanType, child: CartanType, kept: dict[int, int], rest: In
         for old, new in zip(sources[0], targets[0]):
             rows[new], cartan[new] = source.projection.rows[old], source.cartan[old]
         raising |= {new: source.raising[old] for old, new in zip(sources[1], targets[1])}
-    ordered = [tuple(table[k] for k in sorted(table)) for table in (rows, raising, cartan)]
-    return Inclusion(Projection(parent, child, ordered[0]), ordered[1], ordered[2])
+    return Inclusion(Projection(parent, child, _in_order(rows)), _in_order(raising), _in_order(cartan))
 
 
 def without(t: CartanType, factors: Iterable[int]) -> CartanType:

@@ -97,7 +97,7 @@ def approximate(x: Number) -> complex:
     return sum((float(y) * complex(n) ** 0.5 for n, y in terms(x).items()), 0j)
 
 
-def sqrt(x: Number) -> Number | None:
+def sqrt(x: Number) -> Number:
     """The positive root of a positive number, or None if that is no sum of square roots of rationals."""
     if not isinstance(x, Radical):
         if x <= 0:

@@ -27,7 +27,7 @@ from .rotation import approximate_rows, nearest_rationals, with_projection
 from .sparse import add
 
 #: The eigenspaces of commuting elements, by their eigenvalues.
-_Spaces = dict[tuple[fmpq, ...], list[Element]]
+_Spaces = dict[tuple[Any, ...], list[Element]]
 
 
 def _product(t: CartanType, a: Element, b: Element) -> Number:
@@ -70,7 +70,7 @@ def _hermitian(t: CartanType, space: Sequence[Element]) -> Iterator[Element]:
 
 
 def _refine(t: CartanType, spaces: _Spaces, h: Element) -> tuple[Element, _Spaces] | None:
-    """A multiple of `h` with rational eigenvalues, and the eigenspaces split further by it; if there is one."""
+    """A multiple of `h` with rational eigenvalues, and the eigenspaces that it splits; if there is one."""
     [values] = approximate_rows(t, [h])
     if (row := nearest_rationals(values / np.abs(values).max())) is None:
         return None
@@ -139,16 +139,16 @@ def recognise(t: CartanType, basis: Sequence[Element]) -> Inclusion | None:
     torus, spaces = found
     norms = [_product(t, h, h) for h in torus]
 
-    def order(root: tuple[fmpq, ...]) -> tuple[Any, ...]:
+    def order(root: tuple[Any, ...]) -> tuple[Any, ...]:
         """A linear order, in which a sum of the parent's positive root vectors is positive."""
         dual = combine({k: x / norms[k] for k, x in enumerate(root) if is_diagonal(torus[k])}, torus)
         row = t.labels(_row(t, dual))
         return sum(row), *row, *root
 
-    def scalar(a: Sequence[fmpq], b: Sequence[fmpq]) -> fmpq:
+    def scalar(a: Sequence[fmpq], b: Sequence[fmpq]) -> Any:
         return sum(x * y / norm for x, y, norm in zip(a, b, norms))
 
-    positive = {root for root in spaces if order(root) > order(negative(root))}  # type: ignore[arg-type]
+    positive = {root for root in spaces if order(root) > order(negative(root))}
     simple = [a for a in positive if not any(tuple(map(sub, a, b)) in positive for b in positive)]
     simple.sort(key=lambda root: (min(map(_position, spaces[root][0])), order(root)))
     matrix = [[int(2 * scalar(a, b) / scalar(b, b)) for b in simple] for a in simple]

@@ -68,7 +68,7 @@ def _spaces(step: Inclusion, highest: Weight) -> dict[Weight, list[int]]:
     spaces: dict[Weight, list[int]] = {}
     for labels, states in module(t, highest).spaces.items():
         for place, label in zip(t.places, labels):
-            weight[place] = label
+            weight[place] = fmpq(label)
         spaces.setdefault(project(tuple(weight)), []).extend(states)
     return spaces
 
@@ -107,7 +107,7 @@ def _descend(step: Inclusion, highest: Weight, lower: Weight, copy: int) -> Inte
 
 @cached(lambda found: 400 * len(found))
 def routes(steps: Steps, highest: Weight) -> list[tuple[Path, tuple[int, ...]]]:
-    """Each multiplet's irreps and copies along a chain: in the order of the first step, then the second, ..."""
+    """Each multiplet's irreps and copies along a chain, in the order of one step after another."""
     if not steps:
         return [((), ())]
     return [
@@ -136,7 +136,7 @@ def _mirror(steps: Steps, highest: Weight, vector: Vector) -> Vector:
 
 
 def _real_parts(pairs: Sequence[tuple[Vector, Vector]], norms: Any) -> list[tuple[int, Vector, Number]]:
-    """The Gram-Schmidt of the real parts of vectors, given with their conjugates; then of the imaginary parts."""
+    """The Gram-Schmidt of the real and then the imaginary parts of vectors, given with their conjugates."""
     found: list[tuple[int, Vector, Number]] = []
     for phase in (fmpq(1), -I):
         for source, (vector, mirrored) in enumerate(pairs):
@@ -162,7 +162,7 @@ def singlets(steps: Steps, highest: Weight) -> list[tuple[Path, Intertwiner]]:
 
 
 def real_routes(steps: Steps, highest: Weight) -> list[tuple[Path, int, bool]]:
-    """The multiplets of a real field: each one's path, its number among those of that path, and if it is real.
+    """The multiplets of a real field: each one's path, its number on that path, and whether it is real.
 
     Of two conjugate paths only the first is kept, and of a path through a pseudoreal irrep half the copies.
     """

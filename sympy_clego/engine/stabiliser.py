@@ -12,7 +12,7 @@ from ..roots.cartan import CartanType, Weight
 from ..roots.subalgebras_regular import negative
 from .elements import Element, exact, root_matrix
 from .module import module
-from .radicals import conjugate, relations
+from .radicals import conjugate, relations, terms
 from .sparse import Vector
 
 #: Vectors in the modules' unnormalised bases, each with the highest weight of its irrep.
@@ -69,6 +69,16 @@ def stabiliser(t: CartanType, vectors: Vectors) -> list[Element]:
         images = [{entry: x for entry, x in image.items() if x} for image in block.values()]
         basis += [{keys[k]: x for k, x in relation.items()} for relation in relations(images)]
     return basis
+
+
+def moves(t: CartanType, element: Element, vectors: Vectors) -> bool:
+    """Whether an element or its conjugate provably fails to annihilate some vectors of complex balls."""
+    total: Vector = {}
+    for key, number in element.items():
+        factor = sum(acb(n).sqrt() * x for n, x in terms(number).items())
+        for entry, x in _image(t, key, vectors, acb.conjugate).items():
+            total[entry] = total.get(entry, 0) + factor * x
+    return any(abs(x) > 0 for x in total.values())
 
 
 def dimension_bound(t: CartanType, vectors: Vectors) -> int:

@@ -46,7 +46,7 @@ def _defining_basis(t: CartanType, child: CartanType, summands: Sequence[Weight]
         return basis
     size, zero = len(basis), [(k, s) for weight, k, s in states if not any(weight)]
     # The overall sign of a form is free. These choices keep the generators real wherever that can be.
-    mirror = {}
+    mirror: dict[Any, Vector] = {}
     for k, highest in enumerate(summands):
         rows = conjugation(child, highest)
         trace = sum(rows[s].get(s, 0) for j, s in zero if j == k)

@@ -103,7 +103,7 @@ def _term(text: str) -> tuple[Root, Fraction, int]:
 
 
 def exceptional_subalgebras(factor: Factor) -> list[tuple[Projection, tuple[Terms, ...]]]:
-    """Each subalgebra with its e_i. Its coroots [e_i, f_i] are the roots' coroots, weighted by the squares."""
+    """Each subalgebra with its e_i. Each [e_i, f_i] is the sum of the roots' coroots times the squares."""
     t, found = cartan_type(factor), []
     for name, text in _TABLE[f"{factor.family}{factor.rank}"]:
         child = cartan_type(*zip(name[::2], map(int, name[1::2])))

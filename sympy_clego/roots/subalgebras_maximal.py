@@ -11,6 +11,7 @@ from ..support.cache import cached
 from .branching import Projection, simple_indices, tidy, unit_row
 from .cartan import CartanType, Factor, Root, Weight, cartan_type
 from .casimirs import reality
+from .names import name_if_known
 from .subalgebras_exceptional import Terms, exceptional_subalgebras
 from .subalgebras_regular import (
     algebra_dimension,
@@ -57,7 +58,7 @@ def _test_weights(factor: Factor) -> list[np.ndarray]:
 def signature(projection: Projection) -> tuple[Any, ...]:
     """What tells semisimple subalgebras apart, up to automorphisms of either algebra. U(1)s are ignored.
 
-    It is the branching of the parent's defining irreps, in the order of the child's nodes that makes it least.
+    It is the branching of the parent's defining irreps, with the child's nodes ordered to make it least.
     """
     parent, child, rows = projection
     if not child.places:
@@ -164,6 +165,7 @@ def _irreducible(t: CartanType, size: int, kind: str) -> list[Maximal]:
     ranks = range(1, min(t.rank, isqrt(2 * size) + 2))  # Beyond, only a defining irrep is small enough.
     types = [cartan_type(factor) for rank in ranks for factor in simple_types(rank)]
     irreps = [(h, w) for h in types for w in _irreps_of_dimension(h, size) if reality(h, w) == kind]
+    irreps.sort(key=lambda item: (name := name_if_known(*item)) is not None and name.bar)
     inside = {
         signature(_by_branching(t, smaller.child.factors, smaller(weight)).projection)
         for h, weight in irreps
@@ -175,7 +177,7 @@ def _irreducible(t: CartanType, size: int, kind: str) -> list[Maximal]:
 
 
 def _classical(t: CartanType) -> Iterator[Maximal]:
-    """The special subalgebras that keep a form, a direct sum or a tensor product, and the irreducible ones."""
+    """Special subalgebras that keep a form, a direct sum or a tensor product, and the irreducible ones."""
     family = t.factors[0].family
     size = dimension(t, defining_weight(t.factors[0]))
     if family == "A" and size > 2:

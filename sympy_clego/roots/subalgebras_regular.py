@@ -17,8 +17,8 @@ Matrix = Sequence[Sequence[int]]
 _A1, _A2, _A3, _A4, _A5 = (Factor("A", n) for n in range(1, 6))
 _D5, _E6 = Factor("D", 5), Factor("E", 6)
 
-#: The textbook branchings that fix conventions: the parent, its irrep, the simple factors, and highest weights
-#: that must occur, with the charge last if there is a U(1).
+#: The textbook branchings that fix conventions: the parent, its irrep, the simple factors, and highest
+#: weights that must occur, with the charge last if there is a U(1).
 _TEXTBOOK: list[tuple[Factor, Weight, tuple[Factor, ...], list[Weight]]] = [
     (_A4, (1, 0, 0, 0), (_A2, _A1), [(1, 0, 0, -2), (0, 0, 1, 3)]),
     (_D5, (0, 0, 0, 0, 1), (_A4,), [(0, 1, 0, 0, -1), (0, 0, 0, 1, 3)]),
@@ -191,7 +191,7 @@ def regular_projection(t: CartanType, factors: Sequence[Factor], roots: Sequence
 
 
 def as_in_textbooks(projection: Projection) -> Projection | None:
-    """A regular projection with its U(1)s signed as in the textbook branchings; None if no sign gives them."""
+    """A regular projection with its U(1)s signed as in the textbook branchings; None if those fail."""
     parent, child, given = projection
     rows = list(given)
     for factor, part in zip(parent.factors, parent.slices):
@@ -206,7 +206,7 @@ def as_in_textbooks(projection: Projection) -> Projection | None:
                 places = [start + node for _, nodes, start in inside for node in nodes][: len(weights[0])]
                 weights = [weight[: len(places)] for weight in weights]
                 project = Projection(parent, child, tuple(rows[place][part] for place in places))
-                found = set(map(project, multiplicities(cartan_type(factor), highest)))
+                found = {project(weight) for weight in multiplicities(cartan_type(factor), highest)}
                 if found.issuperset(weights):
                     continue
                 if places[-1] not in child.charge_places or not found.issuperset(
@@ -218,7 +218,7 @@ def as_in_textbooks(projection: Projection) -> Projection | None:
 
 
 def placements(t: CartanType, child: CartanType) -> Iterator[tuple[Root, ...]]:
-    """The ways to put a semisimple algebra on nodes: in order, and with as few extended diagrams as can be."""
+    """The ways to put a semisimple algebra on nodes: in order, with as few extended diagrams as can be."""
     extensible = [k for k, factor in enumerate(t.factors) if normal_form(factor)[0].family not in "AU"]
     for count in range(len(extensible) + 1):
         for extended in combinations(extensible, count):

@@ -1,7 +1,7 @@
 """The search for the subalgebras of a given type, through chains of maximal ones.
 
-No step drops anything: a factor that is not wanted ends as U(1)s. So each subalgebra that is found comes with a
-largest set of U(1)s that commute with it.
+No step drops anything: a factor that is not wanted ends as U(1)s. So each subalgebra that is found comes
+with a largest set of U(1)s that commute with it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -100,7 +100,7 @@ def maximal_chains(t: CartanType, target: CartanType | None = None) -> list[Chai
 
 
 def _useful_kinds(t: CartanType, target: CartanType) -> set[tuple[Factor, ...]]:
-    """The types of algebra that lie on some chain from `t` to the target. Refuses a search that is too long."""
+    """The types of algebra that lie on a chain from `t` to the target. Refuses too long a search."""
     wanted = simple_factors(target)
     size, largest = sum(map(algebra_dimension, wanted)), max(map(algebra_dimension, wanted), default=0)
     weights = sum(dimension(cartan_type(f), defining_weight(f)) for f in t.semisimple.factors)

@@ -168,7 +168,7 @@ class Embedding:
     def from_struck_nodes(parent: Any, nodes: Sequence[int], extended: bool = False) -> "Embedding":
         """The regular subalgebra on the nodes that remain of a Dynkin diagram, with all U(1)s that commute.
 
-        `parent` is an algebra, or an embedding to continue. The `extended` diagram has the lowest root as node 0.
+        `parent` is an algebra, or an embedding to continue. The `extended` diagram has a node 0.
 
         >>> from sympy_clego import Embedding, LieAlgebra
         >>> E6 = LieAlgebra("E6")
@@ -182,14 +182,15 @@ class Embedding:
     def from_generators(
         irrep: Irrep, name: Any, raising: Sequence[Any], charges: Sequence[Any] = ()
     ) -> "Embedding":
-        """The subalgebra `name` with given matrices in an irrep of the parent: e_i for each node, and charges.
+        """The subalgebra `name` with given matrices in an irrep of the parent: each e_i, and the charges.
 
         The lowering operators are the Hermitian conjugates. All relations are checked exactly.
 
         >>> from sympy import sqrt
         >>> from sympy_clego import Embedding, LieAlgebra
         >>> r = LieAlgebra("G2").irrep(7)
-        >>> Embedding.from_generators(r, "SU(2)", [sqrt(6) * r.raising(1) + sqrt(10) * r.raising(2)]).branch(14)
+        >>> e = sqrt(6) * r.raising(1) + sqrt(10) * r.raising(2)
+        >>> Embedding.from_generators(r, "SU(2)", [e]).branch(14)
         11 + 3
         """
         child = LieAlgebra(name)
@@ -229,7 +230,7 @@ class Embedding:
     def _real_multiplets(self, spec: Any) -> tuple[LazyMultiplet, ...]:
         """Those of a real field: the real ones, and the first of each conjugate pair.
 
-        One that lies in a complex or pseudoreal irrep higher up the chain is of a pair, whatever its own irrep.
+        One in a complex or pseudoreal irrep higher up the chain is of a pair, whatever its own irrep.
         """
         irrep = self._explicit(spec)
         if irrep.reality != "real":

@@ -52,7 +52,7 @@ def _element(irrep: Irrep, matrix: Any, what: str, with_charge: bool) -> Element
     images = operator(t, highest, element)
     if {(u, s): x for s, image in enumerate(images) for u, x in image.items()} != entries:
         raise CleGoError(
-            f"{what} is no generator of {irrep._algebra}; combine the irrep's raising, lowering and cartan matrices"
+            f"{what} is no generator of {irrep._algebra}; combine raising, lowering and cartan matrices"
         )
     return element
 
@@ -72,8 +72,8 @@ def checked_step(irrep: Any, algebra: LieAlgebra, raising: Any, charges: Any) ->
     ]
     if unseen or (charges and len(t.charge_places) > 1):
         raise CleGoError(
-            f"matrices in {irrep} do not determine generators of {irrep._algebra}; take an irrep in which every "
-            "factor acts, and combine several U(1)s with with_charges()"
+            f"matrices in {irrep} do not determine generators of {irrep._algebra}; take an irrep in which "
+            "every factor acts, and combine several U(1)s with with_charges()"
         )
     ladders = tuple(_element(irrep, x, f"e_{i}", False) for i, x in enumerate(raising, 1))
     table = {place: bracket(t, e, dagger(e)) for place, e in zip(child.places, ladders)}

@@ -29,8 +29,9 @@ def _times_root(x: Number, outside: fmpq, primes: frozenset[int]) -> Any:
 def orthonormal_columns(
     columns: Sequence[Vector], rows: Sequence[fmpq], own: Sequence[fmpq], norm: Number = 1
 ) -> tuple[dict[int, Any], ...]:
-    """A map between unnormalised bases with squared norms `rows` and `own`, divided by √norm, in symengine."""
-    factor, nested = fmpq(1), None
+    """A map between bases with squared norms `rows` and `own`, divided by √norm, in symengine."""
+    factor: Number = fmpq(1)
+    nested = None
     if isinstance(norm, Radical):
         inverse, norm = 1 / norm, 1
         if (factor := sqrt(inverse)) is None:

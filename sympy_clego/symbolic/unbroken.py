@@ -14,7 +14,7 @@ from ..engine.elements import Element
 from ..engine.radicals import sqrt
 from ..engine.recognition import recognise
 from ..engine.sparse import Vector, add
-from ..engine.stabiliser import dimension_bound, stabiliser
+from ..engine.stabiliser import dimension_bound, moves, stabiliser
 from ..roots.cartan import Weight
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
@@ -105,15 +105,16 @@ def _bound(embedding: Embedding, vevs: _Entries) -> int:
             (irrep._highest, {s: balls[x] / arb(irrep._module.norms[s]).sqrt() for s, x in entries.items()})
             for irrep, entries in vevs
         ]
-        return dimension_bound(embedding.parent._type, vectors)
+        known = embedding._inclusion
+        if any(moves(known.parent, element, vectors) for element in known.raising + known.cartan):
+            raise CleGoError(f"the vevs are not fixed by {embedding.algebra}; build them from its singlets()")
+        return dimension_bound(known.parent, vectors)
 
 
 def _solve(embedding: Embedding, vevs: Vevs) -> tuple[int, list[Element] | None]:
     """The dimension; and a basis, if the algebra is larger than the embedding and square roots give one."""
     t, entries = embedding.parent._type, _entries(embedding, vevs)
     size = _bound(embedding, entries)
-    if size < embedding.algebra.dim:
-        raise CleGoError(f"the vevs are not fixed by {embedding.algebra}; build them from its singlets()")
     if size == embedding.algebra.dim:
         return size, None
     vectors, whole = _constituents(entries)

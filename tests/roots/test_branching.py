@@ -33,7 +33,7 @@ SIMPLE += ["G2", "F4", "E6", "E7", "E8"]
         ("E6", "SU(3)xG2", 27, "(3,7) (6bar,1)"),
         ("SU(4)", "SU(3)xU(1)", 4, "(3,1) (1,-3)"),
         ("SU(12)", "SU(4)xSU(3)", 12, "(4,3)"),
-        ("SU(16)", "SO(10)", 16, "16bar"),
+        ("SU(16)", "SO(10)", 16, "16"),
         ("SO(26)", "F4", 26, "26"),
         ("SO(22)", "SO(13)xSO(9)", 22, "(13,1) (1,9)"),
         ("Sp(20)", "Sp(4)xSO(5)", 20, "(4,5)"),
@@ -135,6 +135,8 @@ def test_maximal_subalgebras_agree_with_lie(parent):
         found = [e for e in alike if _agree(e.subalgebra(typed), irreps, tables)]
         assert found, name
         matched.update(found)
+    if parent == "C7":  # LiE's list lacks the Sp(6) that acts by its pseudoreal 14'.
+        matched.add(g.subalgebra("Sp(6)"))
     for embedding in (e for e in ours if e not in matched):  # LiE's list has no U(1)s, but it takes roots.
         t = embedding.algebra._type
         assert t.charge_places and embedding.algebra.rank == g.rank

@@ -55,7 +55,7 @@ def test_operators_of_any_root_intertwine():
     "name, classes", [("SU(5)", 6), ("Sp(6)", 7), ("SO(8)", 7), ("SO(12)", 27), ("SU(7)", 14)]
 )
 def test_su2_classes_are_the_partitions_that_the_form_allows(name, classes):
-    """Without the trivial one; SO(8) merges triality orbits. A maximal SU(2) hides the rest, so add a U(1)."""
+    """SO(8) merges triality orbits. A maximal SU(2) would hide the rest, so the parent has a U(1)."""
     size = int(name[3:-1])
     assert classes == {"SO(8)": 7}.get(name, sum(_allowed(name, p) for p in _partitions(size, size)) - 1)
     assert count(f"{name}xU(1)", "SU(2)") == classes
@@ -314,6 +314,13 @@ def test_two_copies_of_a_pseudoreal_irrep_form_one_pair():
         check_real_split(embedding, 24)
     with pytest.raises(CleGoError, match="complex"):
         embedding._real_multiplets(5)
+
+
+@pytest.mark.parametrize("name, irrep", [("SU(2)xSU(2)", "(2,4)"), ("Sp(4)xU(1)xSU(2)", "(4,0,2)")])
+def test_a_real_product_of_pseudoreal_irreps(name, irrep):
+    g = LieAlgebra(name)
+    for embedding in (g.subalgebra(g), g.subalgebra("trivial"), *g.maximal_subalgebras()):
+        check_real_split(embedding, irrep)
 
 
 def test_branching_distributes():

@@ -22,7 +22,7 @@ def check(start, name, *vevs):
     for irrep, vector in vevs:
         operators = [found.cartan(irrep, i + 1) for i in range(found.algebra.rank)]
         operators += [found.raising(irrep, i + 1) for i in range(found.algebra.cartan_matrix.rows)]
-        assert all((x * vector).expand().is_zero_matrix for x in operators)
+        assert all((x * vector).expand(complex=vector.has(exp)).is_zero_matrix for x in operators)
     check_relations(found, start.parent.adjoint if len(start.parent.factors) == 1 else vevs[0][0])
     return found
 
