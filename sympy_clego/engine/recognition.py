@@ -1,7 +1,7 @@
 """From a basis of a subalgebra to its type and its Chevalley generators."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, islice
 from operator import sub
 from typing import Any
 
@@ -28,6 +28,8 @@ from .sparse import add
 
 #: The eigenspaces of commuting elements, by their eigenvalues.
 _Spaces = dict[tuple[Any, ...], list[Element]]
+#: How many Cartan subalgebras are tried, where the diagonal elements do not fix one.
+_ATTEMPTS = 20
 
 
 def _product(t: CartanType, a: Element, b: Element) -> Number:
@@ -88,8 +90,8 @@ def _refine(t: CartanType, spaces: _Spaces, h: Element) -> tuple[Element, _Space
     return (h, finer) if sum(map(len, finer.values())) == sum(map(len, spaces.values())) else None
 
 
-def _root_spaces(t: CartanType, basis: Sequence[Element]) -> tuple[list[Element], _Spaces] | None:
-    """An orthogonal basis of a Cartan subalgebra that holds all diagonal elements, and its eigenspaces."""
+def _diagonal_torus(t: CartanType, basis: Sequence[Element]) -> tuple[list[Element], _Spaces]:
+    """An orthogonal basis of the diagonal elements, and their eigenspaces."""
     torus: list[Element] = []
     for element in filter(is_diagonal, basis):
         torus.append(_beside(t, element, torus))
@@ -98,13 +100,24 @@ def _root_spaces(t: CartanType, basis: Sequence[Element]) -> tuple[list[Element]
         key = min(element, key=_position)
         weight = (0,) * t.rank if isinstance(key, int) else root_weight(t, key)
         spaces.setdefault(tuple(sum(x * weight[p] for p, x in h.items()) for h in torus), []).append(element)
-    while len(zero := spaces.get((fmpq(0),) * len(torus), [])) > len(torus):
-        candidates = filter(None, (_beside(t, h, torus) for h in _hermitian(t, zero)))
-        if (found := next(filter(None, (_refine(t, spaces, h) for h in candidates)), None)) is None:
-            return None
-        torus.append(found[0])
-        spaces = found[1]
     return torus, spaces
+
+
+def _completions(
+    t: CartanType, torus: list[Element], spaces: _Spaces
+) -> Iterator[tuple[list[Element], _Spaces]]:
+    """Cartan subalgebras that hold a torus, each with an orthogonal basis and its root spaces."""
+    zero = spaces.get((fmpq(0),) * len(torus), [])
+    if len(zero) == len(torus):
+        yield torus, spaces
+        return
+    for h in filter(None, (_beside(t, h, torus) for h in _hermitian(t, zero))):
+        if found := _refine(t, spaces, h):
+            longer = _completions(t, [*torus, found[0]], found[1])
+            if (first := next(longer, None)) is None:
+                return  # A dead end; trying every other start would take exponentially long.
+            yield first
+            yield from longer
 
 
 def _normalised(t: CartanType, element: Element) -> Element | None:
@@ -132,11 +145,7 @@ def _charges(t: CartanType, centre: list[Element]) -> list[Element] | None:
     return charges
 
 
-def recognise(t: CartanType, basis: Sequence[Element]) -> Inclusion | None:
-    """The subalgebra of a basis that `stabiliser` gave; None if square roots do not give its generators."""
-    if (found := _root_spaces(t, basis)) is None:
-        return None
-    torus, spaces = found
+def _chevalley(t: CartanType, torus: list[Element], spaces: _Spaces) -> Inclusion | None:
     norms = [_product(t, h, h) for h in torus]
 
     def order(root: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -169,3 +178,9 @@ def recognise(t: CartanType, basis: Sequence[Element]) -> Inclusion | None:
             return Inclusion(signed, tuple(chosen), tuple(h if a == b else scaled(-1, h) for h, a, b in rows))
         first = first or inclusion
     return first
+
+
+def recognise(t: CartanType, basis: Sequence[Element]) -> Inclusion | None:
+    """The subalgebra of a basis that `stabiliser` gave; None if square roots do not give its generators."""
+    attempts = islice(_completions(t, *_diagonal_torus(t, basis)), _ATTEMPTS)
+    return next(filter(None, (_chevalley(t, *attempt) for attempt in attempts)), None)

@@ -104,6 +104,7 @@ def test_generators_off_the_diagonal():
     x, y = model.singlets(27)
     check_split(check(model, "SO(10)", (27, x + 2 * I * y)), 27)
     check(model, "SU(5)", (27, a * x), (27, b * y))
+    check_split(check(nothing("SU(5)"), "SU(4)", (5, Matrix([1, 2, 3, 4, 5]))), 10)
 
 
 def test_generators_that_vary_with_the_symbols_are_counted_but_not_guessed():
