@@ -5,6 +5,7 @@ replace every variable. After a substitution or a derivative, a form is written 
 """
 
 from collections.abc import Sequence
+from traceback import walk_stack
 from typing import Any
 
 import sympy
@@ -15,6 +16,7 @@ from sympy.printing.pretty.stringpict import prettyForm
 from ..engine.network import Leaf, graft
 from ..engine.polynomials import Coordinates, Polynomial, evaluate, multiply
 from ..support.cache import cached
+from ..support.errors import LimitError
 from ..support.limits import check_limit
 from ..symbolic.irrep import Irrep
 from .key import Key
@@ -23,6 +25,12 @@ from .size import estimate, symbols
 
 # The most terms that are written out unasked. A substitution is often one of hundreds, so its bound is lower.
 SMALL, SMALL_DERIVATIVE = 600, 6000
+_SOLVABLE = 100
+
+
+def _called_from(package: str) -> bool:
+    """SymPy gives no other way to tell a user's `expand` from one inside its own algorithms."""
+    return any(frame.f_globals.get("__name__", "").startswith(package) for frame, _ in walk_stack(None))
 
 
 def coordinates(ring: Ring, irrep: Irrep, vector: Sequence[Expr]) -> Coordinates:
@@ -142,7 +150,14 @@ class Form(Expr):
         return self._in_full().as_real_imag(deep, **hints)
 
     def _eval_expand_basic(self, **hints: Any) -> Expr:
-        return self if self._key.sealed else self._in_full()
+        if self._key.sealed:
+            return self
+        if self._size() > _SOLVABLE and _called_from("sympy.solvers"):
+            raise LimitError(
+                f"solve would have to factor about {int(self._size()):,} terms of {self._key}, and might never "
+                "finish; put in the vevs first, or call doit() to try anyway"
+            )
+        return self._in_full()
 
     def _eval_simplify(self, **options: Any) -> Expr:
         return sympy.simplify(self._in_full(), **options) if self._size() <= SMALL else self

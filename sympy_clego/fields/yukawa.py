@@ -1,0 +1,59 @@
+"""Yukawa matrices, read off a potential."""
+
+from typing import Any
+
+import sympy
+from sympy import ImmutableMatrix
+
+from ..support.errors import CleGoError
+from .basis import leading
+from .expansion import Point, expression, monomial, small
+from .field import Field, check_fields
+from .invariant import invariant
+from .lists import family, flattened
+
+
+def yukawa_matrix(W: Any, rows: Any, columns: Any, *others: Field) -> ImmutableMatrix:
+    """The Y for which W holds Σ_ij Y[i, j] T(rows[i], columns[j], others), with T the one invariant tensor.
+
+    T is scaled as `invariant` scales it for distinct fields. If `rows` and `columns` are the same families,
+    the sum runs over both orders, and Y has the symmetry of T.
+
+    >>> from sympy_clego import Field, LieAlgebra, families, superpotential, yukawa_matrix
+    >>> g = LieAlgebra("SO(10)")
+    >>> psi, H = families("psi", g.irrep(16), 2), Field("H", g.irrep(120))
+    >>> yukawa_matrix(superpotential(psi, H), psi, psi, H).tolist()
+    [[0, y_psi1_psi2_H/2], [-y_psi1_psi2_H/2, 0]]
+    """
+    sides = family(rows), family(columns)
+    check_fields((*sides[0], *sides[1], *others))
+    same = set(sides[0]) == set(sides[1])
+    everyone = flattened([sides[0], *([] if same else [sides[1]]), *dict.fromkeys(others)])
+    if any(len(field._slots) > 1 for field in everyone):
+        raise CleGoError("a Yukawa matrix belongs to fields, not to contractions; use express instead")
+    stand_ins = []
+    for n, side in enumerate(sides):
+        if len({(field.irrep, field.real, field._slots[0][1]) for field in side}) > 1:
+            raise CleGoError(f"the families {side} are not all alike; give fields of one irrep")
+        base, conjugated = side[0]._slots[0]
+        own = Field._make(f"<{('row', 'column')[n]}>", base.irrep, base.real)
+        stand_ins.append(own.conjugate() if conjugated else own)
+    tensor = invariant(*stand_ins, *others)
+    (row,), (column,), *rest = leading(tensor.fields, 0)[0]
+
+    # Each family gets a variable of its own, in the component that the tensor's first monomial has.
+    point, numbers = Point(len(tensor.fields)), {}
+    wanted = [
+        (n, field, index) for n, index in enumerate((row, column)) for field in (stand_ins[n], *sides[n])
+    ]
+    tail = [(2, field, index) for field, indices in zip(dict.fromkeys(others), rest) for index in indices]
+    for key in dict.fromkeys(wanted + tail):
+        numbers[key] = len(numbers)
+        point.add_components(key[1]._slots[0], {key[2]: small(numbers[key])})
+
+    def coefficient(table: Any, a: Field, b: Field) -> sympy.Expr:
+        key = monomial(numbers[0, a, row], numbers[1, b, column], *(numbers[own] for own in tail))
+        return point.ring.expression(table.get(key, {}))
+
+    unit, table = coefficient(point.taylor(tensor), *stand_ins) * (1 + same), point.taylor(expression(W))
+    return ImmutableMatrix([[coefficient(table, a, b) / unit for b in sides[1]] for a in sides[0]])
