@@ -4,9 +4,11 @@ They are asked to stop, and never killed: a pool hangs if a worker dies while it
 """
 
 import _thread
+import io
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
@@ -34,6 +36,8 @@ def _start_worker(stop: Any) -> None:
         parent.join()
         os._exit(1)
 
+    # Only the parent draws progress bars. They share a lock, which an interrupted worker could keep.
+    sys.stderr = io.StringIO()
     signal.signal(signal.SIGINT, _interrupt)
     threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
 
