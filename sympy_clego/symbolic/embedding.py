@@ -98,6 +98,20 @@ class Embedding:
     def __repr__(self) -> str:
         return " > ".join(map(str, self._algebras))
 
+    def _source(self) -> str:
+        from .embedding_source import source
+
+        return source(self, str(self))
+
+    def _sympyrepr(self, printer: Any) -> str:
+        return self._source()
+
+    @staticmethod
+    def _restore(*data: Any) -> "Embedding":
+        from .embedding_source import restore
+
+        return restore(*data)
+
     def _latex(self, printer: Any = None) -> str:
         return r" \supset ".join(algebra._tex() for algebra in self._algebras)
 
