@@ -42,7 +42,7 @@ class Neighbourhood(Point):
         return number
 
     def along_highest_state(self, row: Field) -> tuple[int, int]:
-        """New variables for the amplitude of a multiplet's (or a conjugate's) state 0, and for its conjugate."""
+        """New variables for entry 0 of a multiplet or a conjugate one, and for that entry's conjugate."""
         [(multiplet, conjugated)] = row._slots
         numbers = self.new_variable(), self.new_variable()
         irrep = multiplet.irrep

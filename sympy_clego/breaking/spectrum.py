@@ -30,11 +30,11 @@ def _eigenvalues(block: sympy.Matrix) -> list[sympy.Expr]:
         if not block.free_symbols and sympy.degree(factor, x) > 2:
             values += sympy.Poly(factor, x, extension=True).real_roots() * power
         elif sympy.degree(factor, x) <= 2:
-            values += sympy.roots(factor, x, multiple=True) * power
+            values += [root.expand() for root in sympy.roots(factor, x, multiple=True)] * power
         else:
             raise CleGoError(
-                f"these masses solve an equation of degree {sympy.degree(factor, x)} with symbols in it; put in "
-                "numbers first, or work with the matrix"
+                f"these masses solve an equation of degree {sympy.degree(factor, x)} with symbols in it; "
+                "put in numbers first, or work with the matrix"
             )
     return values
 
@@ -43,8 +43,8 @@ def _eigenvalues(block: sympy.Matrix) -> list[sympy.Expr]:
 class MassMatrix:
     """The masses of the multiplets in one irrep.
 
-    For fermions, the superpotential holds ``matrix[i, j] * invariant(rows[i], columns[j])``, halved where
-    rows and columns are the same. For bosons the matrix is Hermitian, and holds squared masses.
+    For fermions, ``matrix[i, j]`` is the derivative of W by the first component of ``rows[i]`` and the last
+    of ``columns[j]``. For bosons the matrix is Hermitian, and holds squared masses.
     """
 
     matrix: ImmutableMatrix

@@ -44,9 +44,17 @@ def _checked_vev(embedding: Embedding, field: Field, value: Any) -> ImmutableMat
                 rows.setdefault(row, [size, -size]).append(x * to_sympy(y))
         if not all(map(vanishes, rows.values())):
             raise CleGoError(
-                f"the vev of {field} is not fixed by {embedding}; combine it from embedding.singlets({field}.irrep)"
+                f"the vev of {field} is not fixed by {embedding}; make it from the embedding's singlets"
             )
     return vev
+
+
+def _proportional(a: sympy.Expr, b: sympy.Expr) -> bool:
+    """For expanded expressions, whether one is a number times the other."""
+    symbols = a.free_symbols | b.free_symbols
+    x, y = (own.as_coefficients_dict(*symbols) if symbols else {1: own} for own in (a, b))
+    first = next(iter(x))
+    return x.keys() == y.keys() and all(vanishes([x[m] * y[first], -y[m] * x[first]]) for m in x)
 
 
 class Vacuum:
@@ -159,12 +167,12 @@ class Vacuum:
         return self.tadpoles(holomorphic(W))
 
     def d_terms(self) -> list[sympy.Expr]:
-        """The D-terms that do not vanish identically, without multiples of earlier ones; ready for ``solve``."""
+        """The nonzero D-terms, without multiples of earlier ones; ready for ``solve``."""
         check_chiral(list(self._vevs))
         found: list[sympy.Expr] = []
         for terms in moment_terms(self._vevs):
             term = Add(*terms).expand()
-            if not vanishes(terms) and not any(sympy.cancel(term / own).is_number for own in found):
+            if not vanishes(terms) and not any(_proportional(term, own) for own in found):
                 found.append(term)
         return found
 
@@ -223,7 +231,12 @@ class Vacuum:
         self._warn_unless_zero(
             self._slopes(Add.make_args(expr)), "V is not stationary at these vevs (see tadpoles)"
         )
-        return masses.scalar_masses(expr, self._embedding, self._vevs)
+        spectrum = masses.scalar_masses(expr, self._embedding, self._vevs)
+        for irrep, own in spectrum.items():
+            pairs = ((x, -y.conjugate()) for x, y in zip(own.matrix, own.matrix.T))
+            if any((x + y).is_zero is False and not vanishes([x, y]) for x, y in pairs):
+                raise CleGoError(f"V is not real, as the masses of the {irrep} show; add conjugate terms")
+        return spectrum
 
     def vector_masses(self, couplings: Any = None) -> Spectrum:
         """The squared masses of the gauge bosons, with one gauge coupling for each factor, by default 1."""

@@ -100,6 +100,12 @@ class conjugate(sympy.conjugate):
     def _eval_derivative(self, variable: Any) -> sympy.Expr:
         return S.One if variable == self else S.Zero
 
+    def _eval_transpose(self) -> sympy.Expr:
+        return self
+
+    def _eval_adjoint(self) -> sympy.Expr:
+        return self.args[0]
+
     def _eval_is_polynomial(self, symbols: Any) -> bool | None:
         return True if self in symbols else super()._eval_is_polynomial(symbols)
 

@@ -58,12 +58,12 @@ class Form(Expr):
     is_Function = True  # Without this, solve takes it for a constant.
     kind = NumberKind
 
-    def __new__(cls, key: Key, *vectors: Tuple, small: int = SMALL) -> Any:
+    def __new__(cls, key: Key, *vectors: Tuple, small: int | None = None) -> Any:
         untouched = vectors == key.vectors()
         form = Expr.__new__(
             key.source._form_class if untouched and not key.conjugated else Form, key, *vectors
         )
-        if (key.sealed or not untouched) and form._size() <= small:
+        if (key.sealed or not untouched) and form._size() <= (SMALL if small is None else small):
             return _written_out(form)
         return form
 
@@ -154,8 +154,8 @@ class Form(Expr):
             return self
         if self._size() > _SOLVABLE and _called_from("sympy.solvers"):
             raise LimitError(
-                f"solve would have to factor about {int(self._size()):,} terms of {self._key}, and might never "
-                "finish; put in the vevs first, or call doit() to try anyway"
+                f"solve would have to factor about {int(self._size()):,} terms of {self._key}, and might "
+                "never finish; put in the vevs first, or call doit() to try anyway"
             )
         return self._in_full()
 

@@ -9,11 +9,11 @@ from typing import Any
 import sympy
 from sympy import Add, I, Symbol
 
+from ..roots.parse_irrep import parse_charge
 from ..roots.text import whole
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
 from ..support.progress import progress
-from ..symbolic.arguments import exact
 from .basis import real_parts
 from .field import ConjugateField, Field
 from .invariant import invariants
@@ -29,18 +29,16 @@ def _symmetry(charges: Any, modulus: int, fields: Sequence[Field]) -> _Symmetry:
         raise CleGoError(f"charges are a dict from fields or families to numbers, not {charges!r}")
     table = {}
     for argument, value in charges.items():
-        charge = exact(Fraction(value) if isinstance(value, int) else value, "a charge")
-        if not (charge.is_Integer if modulus else charge.is_Rational):
-            raise CleGoError(
-                f"the charge {value} must be {'an integer' if modulus else 'an integer or a Rational'}"
-            )
+        charge = Fraction(parse_charge(value))
+        if modulus and charge.denominator > 1:
+            raise CleGoError(f"a charge under Z_{modulus} must be a whole number, not {value}")
         for field in family(argument):
             if field not in fields:
                 raise CleGoError(f"{field} has a charge but is not among the fields; list it too")
             if field.real and (2 * charge % modulus if modulus else charge):
                 raise CleGoError(f"the real field {field} cannot have the charge {charge}; make it complex")
-            table[field.conjugate()] = -Fraction(charge.p, charge.q)
-            table[field] = Fraction(charge.p, charge.q)
+            table[field.conjugate()] = -charge
+            table[field] = charge
     return table, modulus
 
 

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy
+from flint import fmpq
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
 from ..engine.leading import directions
 from ..engine.polynomials import add_product
-from ..engine.samples import points
+from ..engine.samples import PRIME, points
 from ..support.errors import CleGoError
 from ..symbolic.embedding import Embedding
 from ..symbolic.numbers import from_sympy, to_sympy
@@ -25,12 +26,12 @@ from .ring import radical
 
 
 def _random_components(field: Field, label: object) -> Vector:
-    """Multiples of those roots that make the engine's coordinates rational."""
+    """Values of order 1 that make the engine's coordinates rational."""
     irrep = field.irrep
     own = directions(irrep._type, irrep._highest, "real" if field.real else "complex")
     numbers = points(label, irrep.dim, 1)[:, 0].tolist()
     return {
-        k: radical(square, x + 1, imaginary)
+        k: radical(square, fmpq(x + 1, PRIME), imaginary)
         for k, ((_, square, imaginary), x) in enumerate(zip(own, numbers))
     }
 
@@ -96,7 +97,7 @@ def _tidy(x: sympy.Expr) -> sympy.Expr:
 
 
 def _without_roots(matrix: sympy.Matrix) -> tuple[list[sympy.Expr], DomainMatrix]:
-    """Scales for the columns, and the scaled matrix. Most are one root times rationals, which are far faster."""
+    """Scales for the columns, and the scaled matrix. That is mostly rational, and far faster."""
     scales = [_tidy(1 / next((x for x in matrix[:, n] if x != 0), sympy.S.One)) for n in range(matrix.cols)]
     scaled = sympy.Matrix(*matrix.shape, lambda row, n: (matrix[row, n] * scales[n]).expand())
     return scales, DomainMatrix.from_Matrix(scaled, extension=True).to_field()

@@ -1,0 +1,154 @@
+"""Unevaluated invariants against the polynomials that they stand for."""
+
+import pickle
+import random
+
+import pytest
+import sympy
+from polynomials import field, random_vector
+from sympy import Add, I, Matrix, Mul, Rational, conjugate, symbols
+
+import sympy_clego
+from sympy_clego import Invariant, LimitError, contract, invariant, invariants, set_limits
+from sympy_clego.fields import form
+
+H, S, R = field("H", "SU(2)", 2), field("S", "SU(2)", 3), field("R", "SU(2)", 3, real=True)
+x, y = symbols("x y")
+t = symbols("t", real=True)
+FORMS = [
+    invariant(H, H, S),
+    invariant(H, R, H.conjugate()),
+    *invariants(S, S, S.conjugate(), R),
+    invariant(contract(H, S, 2).conjugate(), H),
+]
+VARIABLES = [*H.components, *S.components, *R.components, conjugate(H[0]), conjugate(S[1]), y, t]
+
+
+@pytest.fixture(params=[0, 600], ids=["never small", "small"])
+def small(request, monkeypatch):
+    """With a bound of 0, small forms take the paths of large ones."""
+    monkeypatch.setattr(form, "SMALL", request.param)
+    monkeypatch.setattr(form, "SMALL_DERIVATIVE", request.param)
+
+
+def random_operation(draw):
+    a, b = draw.choice(VARIABLES), draw.choice(VARIABLES)
+    F = draw.choice([H, S, R])
+    component = F[draw.randrange(F.irrep.dim)]
+    value = draw.choice([0, 2, t, t + 1, R[0] * R[1], *([] if F.real else [I, S[0], conjugate(H[1])])])
+    vev = (random_vector(F, draw.random(), gaussian=True) * draw.choice([1, t])).as_immutable()
+    order = draw.randint(1, 2)
+    return draw.choice(
+        [
+            lambda e: e.subs(component, value),
+            lambda e: e.xreplace({component: sympy.S(value)}),
+            lambda e: e.subs({component: value, y: 3}),
+            lambda e: e.subs(F, vev),
+            lambda e: e.xreplace({F: vev}),
+            lambda e: e.subs(H.conjugate(), (1, t)),
+            lambda e: e.diff(a),
+            lambda e: e.diff(component, order),
+            lambda e: e.diff(a, b),
+            lambda e: conjugate(e.subs(y, t)),
+            lambda e: e * a + FORMS[0].doit(),
+            lambda e: pickle.loads(pickle.dumps(e)),
+            lambda e: eval(sympy.srepr(e), {**vars(sympy), **vars(sympy_clego)}),
+            lambda e: e.expand(),
+            lambda e: e.expand().coeff(component, order),
+            lambda e: sympy.simplify(e),
+            lambda e: e.series(t, 0, 2).removeO(),
+        ]
+    )
+
+
+def written_out(expr):
+    return expr.doit().expand()
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 400))]
+)
+def test_random_chains_of_operations(seed, small):
+    draw = random.Random(seed)
+    lazy = y * draw.choice(FORMS) + draw.choice([1, I, draw.choice(FORMS)]) * draw.choice(FORMS)
+    plain = written_out(lazy)
+    for _ in range(4):
+        operation = random_operation(draw)
+        lazy, plain = operation(lazy), operation(plain).expand()
+        assert written_out(lazy - plain) == 0
+
+
+def test_coeff_sees_inside_forms(small):
+    a, b = FORMS[:2]
+    for expr in a, -a, 2 * a + b, y * a + x, a**2, x * a * b:
+        for monomial, n in (H[0], 1), (H[0], 2), (H[0] * H[1], 1), (S[0], 0), (conjugate(H[0]), 1), (y, 1):
+            assert written_out(expr.coeff(monomial, n)) == written_out(expr).coeff(monomial, n)
+    assert (y * a + x * b).coeff(a) == y and (y * a + x * b).coeff(y) == a
+    assert (2 * x * y + x + y**2).coeff(x) == 2 * y + 1
+
+
+def test_series_solve_and_lambdify(small):
+    a = FORMS[0]
+    assert sympy.series(y * a + 1, H[0], 0, 2).removeO().expand() == (
+        sympy.series(written_out(y * a + 1), H[0], 0, 2).removeO().expand()
+    )
+    for variable in S[0], H[0]:
+        ours, plain = (
+            {sympy.simplify(z.doit()) for z in sympy.solve(e - 1, variable)} for e in (a, a.doit())
+        )
+        assert ours == plain and ours
+    assert a.subs(H[0] * H[1], x) == a.doit().subs(H[0] * H[1], x)
+    arguments = [H.components, S.components, R.components]
+    point = [1 + 2j, 3], [1, 2j, 0.5], [1, 2, 3]
+    for modules in "numpy", "mpmath":
+        for expr in FORMS:
+            values = (sympy.lambdify(arguments, e, modules)(*point) for e in (expr, expr.doit()))
+            assert complex(next(values)) == pytest.approx(complex(next(values)))
+
+
+psi, X = field("psi", "E6", 27), field("X", "E6", 650)
+
+
+def test_a_large_invariant_stays_unevaluated_until_it_is_small():
+    large = invariant(psi, psi, psi, X)
+    assert isinstance(large, Invariant) and sympy.simplify(y * large + large) == (y + 1) * large
+    assert str(large) == "invariant(psi, psi, psi, X)" and len(sympy.latex(large**2)) < 80
+    partly = large.subs(psi[3], x)
+    assert isinstance(partly, form.Form) and partly.free_symbols == large.free_symbols - {psi[3]} | {x}
+    assert partly.doit() == large.doit().xreplace({psi[3]: x})
+    assert large.diff(psi[0], X[649]) == large.doit().diff(psi[0], X[649]).expand() != 0
+    vev = Matrix([Rational(k == 325) for k in range(650)])
+    assert not large.subs(X, vev).has(form.Form) and large.subs(X, 0) == 0
+    exact = large.xreplace({psi: range(27), X: range(650)})
+    floats = large.xreplace({psi: [float(k) for k in range(27)], X: range(650)})
+    assert floats.is_Float and float(floats) == pytest.approx(float(exact), rel=1e-12)
+    assert sympy.lambdify([psi.components, X.components], large)(range(27), range(650)) == pytest.approx(
+        float(exact)
+    )
+
+
+def test_what_cannot_be_done_on_a_large_invariant_raises():
+    large = invariant(psi, psi, psi, X)
+    with pytest.raises(LimitError, match="put in the vevs"):
+        sympy.solve(large - 1, psi[0])
+    before = set_limits(terms=1000)
+    try:
+        for operation in large.doit, large.expand, lambda: (2 * large).coeff(psi[0]):
+            with pytest.raises(LimitError, match="terms"):
+                operation()
+    finally:
+        set_limits(**before)
+
+
+def test_the_quick_sum_equals_sympys():
+    F = field("F", "SU(3)", 8)
+    extra = 1 + sympy.sqrt(2) + I + x + x**2 - y
+    for expr in invariants(F, F, F.conjugate(), F.conjugate())[2], invariant(F, F, F).subs(F[0], extra):
+        polynomial = expr.doit().subs(F[3], 1).expand()
+        for own in (
+            expr.doit(),
+            form.Ring().expression({}),
+            (ring := form.Ring()).expression(ring.convert(polynomial)),
+        ):
+            assert own == Add(*(Mul(*Mul.make_args(term)) for term in Add.make_args(own)))
+    assert ring.expression(ring.convert(polynomial)) == polynomial
