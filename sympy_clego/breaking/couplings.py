@@ -32,7 +32,7 @@ def multiplets_in(slot: Slot, embedding: Embedding) -> list[Field]:
 
 def canonical_key(multiplet: Field) -> tuple[object, ...]:
     [(own, conjugated)] = multiplet._slots
-    return own._parent.sort_key(), own._index, conjugated  # type: ignore[attr-defined]
+    return own._parent.sort_key(), own._index, conjugated
 
 
 def products(

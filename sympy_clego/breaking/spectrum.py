@@ -128,7 +128,7 @@ class Spectrum(Mapping[Irrep, MassMatrix]):
 
 def _parent(row: Field) -> Field:
     [(multiplet, conjugated)] = row._slots
-    parent: Field = multiplet.parent  # type: ignore[attr-defined]
+    parent: Field = multiplet.parent
     return parent.conjugate() if conjugated else parent
 
 

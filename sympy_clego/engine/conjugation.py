@@ -49,6 +49,6 @@ def real_columns(algebra: CartanType, highest: Weight) -> list[tuple[Vector, fmp
             for k, x, y in zip(states, even, odd):
                 columns[k], columns[own.dim - 1 - k] = (x, False), (y, True)
     return [
-        (vector, 1 / sum(x * x * own.norms[s] for s, x in vector.items()), flag)
+        (vector, fmpq(1) / sum(x * x * own.norms[s] for s, x in vector.items()), flag)
         for _, (vector, flag) in sorted(columns.items())
     ]

@@ -52,7 +52,7 @@ Network = Union[Leaf, Node, Sum]  # noqa: UP007
 
 
 class Table(NamedTuple):
-    """Output k is ``scale[k] / sqrt(square)`` times the sum of ``value * inputs[columns]`` over its entries."""
+    """Output k is ``scale[k] / sqrt(square)`` times the sum of its entries ``value * inputs[columns]``."""
 
     start: Array
     row: Array

@@ -66,5 +66,5 @@ def orthonormal_cartan(algebra: CartanType) -> list[tuple[Vector, fmpq]]:
         vector = {i: fmpq(1)}
         for earlier, scale in found:
             add(vector, -2 * scale * sum(c * row[j] for j, c in earlier.items()), earlier)
-        found.append((vector, 1 / (2 * sum(c * row[j] for j, c in vector.items()))))
+        found.append((vector, fmpq(1, 2) / (sum(c * row[j] for j, c in vector.items()))))
     return found

@@ -96,7 +96,7 @@ def _member(indices: Array, chosen: Array) -> Array:
 def evaluate(
     network: Network, slots: Sequence[Coordinates], outputs: Sequence[int] = (0,), order: int = ANY_ORDER
 ) -> Coordinates:
-    """Some outputs of a network's integer value. The work grows with the entries that matter, not with all."""
+    """Some outputs of a network's integer value. Only the entries that matter are visited."""
     parts, _ = flatten(network)
     active = _active_entries(parts, slots, outputs)
     values: list[Coordinates] = []

@@ -127,7 +127,7 @@ def scale(fields: tuple[Field, ...], index: int, unit: bool) -> Polynomial:
 def _squared_norm(fields: tuple[Field, ...], index: int) -> fmpq:
     """Of the tensor that is symmetric in each repeated field, for the integer value of a basis element."""
     shape = pattern(fields)
-    slots = [
+    slots: list[dict[int, Polynomial]] = [
         {
             s: {(r, (s * len(fields) + n,)): x for (r, _), x in radical(norm).items()}
             for s, norm in enumerate(norms)

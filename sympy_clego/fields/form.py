@@ -72,7 +72,7 @@ class Form(Expr):
 
     @property
     def _key(self) -> Key:
-        return self.args[0]  # type: ignore[no-any-return]
+        return self.args[0]
 
     @property
     def _untouched(self) -> bool:

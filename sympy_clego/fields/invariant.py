@@ -27,7 +27,7 @@ class Invariant(Form):
     @property
     def fields(self) -> tuple[Field, ...]:
         """The arguments, repeats included."""
-        return self._key.source.fields  # type: ignore[no-any-return]
+        return self._key.source.fields
 
     @property
     def symmetry(self) -> dict[tuple[Field, ...], tuple[int, ...]]:

@@ -46,7 +46,7 @@ class Key(Printed, Atom):
 
     @property
     def slots(self) -> tuple[Slot, ...]:
-        return toggled(self.source._slots) if self.conjugated else self.source._slots  # type: ignore[no-any-return]
+        return toggled(self.source._slots) if self.conjugated else self.source._slots
 
     def vectors(self) -> tuple[Tuple, ...]:
         """What the slots hold before any substitution."""

@@ -121,7 +121,7 @@ def split(field: Field, embedding: Embedding) -> tuple[Field, ...]:
     if isinstance(field, ConjugateField):
         return tuple(own.conjugate() for own in split(field.conjugate(), embedding))
     if len(field._slots) > 1:
-        raise CleGoError(f"the contraction {field} has no components of its own; split the fields in it")
+        raise CleGoError(f"{field} is a contraction, with no variables of its own; split its fields")
     return _split(field, embedding)
 
 

@@ -47,7 +47,7 @@ class Ring:
 
     def convert(self, expr: sympy.Expr) -> Polynomial:
         """The result may be shared: don't change it."""
-        return self.once(expr, self._convert)  # type: ignore[no-any-return]
+        return self.once(expr, self._convert)
 
     def once(self, key: Any, compute: Callable[[Any], Any]) -> Any:
         if key not in self._known:
@@ -78,7 +78,7 @@ class Ring:
                 power = multiply(power, base, self.order)
             return power
         if hasattr(expr, "_polynomial"):
-            return expr._polynomial(self)  # type: ignore[no-any-return]
+            return expr._polynomial(self)
         if self.values and (own := variable(expr)):
             if (value := self.values(*own)) is not None:
                 return value
@@ -124,7 +124,7 @@ class Ring:
 
     def constant(self, number: Any) -> Polynomial:
         """A symengine number."""
-        return self.once(("symengine", number), lambda _: self.convert(to_sympy(number)))  # type: ignore[no-any-return]
+        return self.once(("symengine", number), lambda _: self.convert(to_sympy(number)))
 
 
 def without_moduli(expr: sympy.Expr) -> sympy.Expr:
@@ -142,7 +142,7 @@ def without_moduli(expr: sympy.Expr) -> sympy.Expr:
 
 
 def _sorted_sum(terms: list[tuple[sympy.Expr, list[sympy.Expr]]]) -> sympy.Expr:
-    """Equal to ``Add(*terms)`` for distinct monomials in symbols, and much faster: factors are ranked once."""
+    """``Add(*terms)`` for distinct monomials in symbols, but much faster: factors are ranked once."""
     split = [
         (coefficient, [*(Mul.make_args(rest) if rest is not S.One else ()), *factors])
         for number, factors in terms

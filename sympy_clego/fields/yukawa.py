@@ -42,7 +42,8 @@ def yukawa_matrix(W: Any, rows: Any, columns: Any, *others: Field) -> ImmutableM
     (row,), (column,), *rest = leading(tensor.fields, 0)[0]
 
     # Each family gets a variable of its own, in the component that the tensor's first monomial has.
-    point, numbers = Point(len(tensor.fields)), {}
+    point = Point(len(tensor.fields))
+    numbers: dict[tuple[int, Field, int], int] = {}
     wanted = [
         (n, field, index) for n, index in enumerate((row, column)) for field in (stand_ins[n], *sides[n])
     ]

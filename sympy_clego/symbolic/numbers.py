@@ -82,7 +82,7 @@ def _reciprocal(number: Any) -> Any:
 
 
 def from_sympy(number: sympy.Expr) -> Any:
-    """A SymPy number as a symengine one. Sums of radicals and their ratios come out in the form that cancels."""
+    """A SymPy number as a symengine one. Sums of radicals and their ratios take the form that cancels."""
     if number.is_Add or number.is_Mul:
         combine = symengine.Add if number.is_Add else symengine.Mul
         return combine(*map(from_sympy, number.args)).expand()

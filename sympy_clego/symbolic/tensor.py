@@ -107,13 +107,14 @@ class Coefficients(ABC):
 
         `indices` has a row for each factor and a last one for the state k, and a column for each value.
         """
-        keys, numbers = [], []
+        keys: list[tuple[int, ...]] = []
+        numbers: list[Any] = []
         for k, state in enumerate(self._states()):
             keys += [(*key, k) for key in state]
             numbers += state.values()
             check_limit("terms", len(keys) // 8, "this table of coefficients")
         floats = {x: complex(to_sympy(x).n(20)) for x in set(numbers)}
-        values = np.array([floats[x] for x in numbers], complex)
+        values = np.array([floats[x] for x in numbers], np.complex128)
         indices = np.array(keys, np.int64).reshape(-1, len(self.shape)).T
         return indices, values if values.imag.any() else values.real.copy()
 

@@ -1,4 +1,4 @@
-"""The towers against the public rule for states, carried out word for word on strings of lowering operators."""
+"""The towers against the public rule for states, carried out on words of lowering operators."""
 
 from fractions import Fraction
 from functools import cache

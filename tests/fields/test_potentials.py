@@ -62,7 +62,7 @@ def test_a_scalar_potential_is_real_complete_and_independent(fields):
 
 def test_global_symmetries():
     H = families("H", irrep("SU(2)xU(1)", 2, "1/2"), 2)
-    # The Z2-symmetric two-doublet model has 2 masses, four real quartics and a complex one; a U(1) forbids that.
+    # With a Z2 there are two masses, four real quartics and a complex one, which a U(1) forbids.
     assert len(parameters(scalar_potential(H, zn={2: {H[1]: 1}}))) == 8
     assert len(parameters(scalar_potential(H, u1={H[1]: Rational(1, 3)}))) == 6
     psi, T = families("psi", irrep("SO(10)", 16), 3), field("T", "SO(10)", 10)
