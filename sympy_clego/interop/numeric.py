@@ -1,7 +1,7 @@
 """A potential as a fast function of a real vector, with its gradient."""
 
 from collections.abc import Mapping
-from math import sqrt
+from math import comb, prod, sqrt
 from typing import Any
 
 import numpy as np
@@ -36,8 +36,25 @@ def _number(value: sympy.Expr, what: str) -> complex:
     return number
 
 
-def _terms(V: sympy.Expr, starts: dict[Field, int]) -> _Terms:
+def _extent(expr: sympy.Expr, ring: Ring, variables: int) -> tuple[int, int]:
+    """Bounds on the number of terms and on the degree, once powers and products are multiplied out."""
+    if isinstance(expr, Form):
+        polynomial = ring.convert(expr)
+        return len(polynomial), max((len(own) for _, own in polynomial), default=0)
+    if expr.is_Add or expr.is_Mul:
+        sizes, degrees = zip(*(_extent(part, ring, variables) for part in expr.args))
+        size, degree = (sum(sizes), max(degrees)) if expr.is_Add else (prod(sizes), sum(degrees))
+    elif expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        (size, degree), n = _extent(expr.base, ring, variables), int(expr.exp)
+        size, degree = comb(size + n - 1, n), degree * n
+    else:
+        return 1, int(not expr.is_number)
+    return size if size == 1 else min(size, comb(variables + degree, degree)), degree
+
+
+def _terms(V: sympy.Expr, starts: dict[Field, int], size: int) -> _Terms:
     ring = Ring()
+    check_limit("terms", _extent(V, ring, size)[0], "this potential multiplied out")
     polynomial = ring.convert(V)
     places: dict[int, int] = {}
     constants: dict[int, complex] = {}
@@ -115,7 +132,7 @@ class NumericPotential:
         self._size = len(partners)
         # The places of each complex component's real and imaginary parts; and of itself and its conjugate.
         self._pairs = np.array([pair for pair in enumerate(partners) if pair[0] < pair[1]], np.intp).T
-        terms = _real_part(_terms(V, self._starts), partners)
+        terms = _real_part(_terms(V, self._starts, self._size), partners)
         self._constant = terms.pop((), 0.0).real
         self._blocks: list[tuple[Array, Array]] = []
         for degree in sorted(set(map(len, terms))):

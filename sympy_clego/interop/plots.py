@@ -107,7 +107,7 @@ def plot_weights(
     """Draw an irrep's weights. A number counts the states on a point, and colours show an `embedding`'s irreps.
 
     Up to rank 2 the diagram is true to lengths and angles. Beyond, it is the orthogonal projection on the
-    Coxeter plane; those of n factors are added, each turned by 180°/n against the last. Or give your own
+    Coxeter plane; those of several factors are added, turned in equal steps from 0° to 90°. Or give your own
     `projection`: two rows, whose products with a weight are its coordinates.
 
     >>> from sympy_clego import LieAlgebra, plot_weights
@@ -117,6 +117,7 @@ def plot_weights(
     _check_irrep(irrep, _POINT_COST)
     from matplotlib.collections import PatchCollection
     from matplotlib.patches import Circle, Patch, Wedge
+    from matplotlib.patheffects import withStroke
     from scipy.spatial import KDTree
 
     parts = [irrep]
@@ -130,7 +131,7 @@ def plot_weights(
     gaps = KDTree(xy).query(xy, k=[2])[0]
     radius = max(min(0.45 * gaps.min(), extent / 22), extent / 250)
     columns = ceil(len(parts) / 16) if embedding else 0
-    ax = _axes(ax, 4.5 + 1.5 * columns, 4.7)
+    ax = _axes(ax, 4.5 + 1.7 * columns, 4.7)
     font = min(11, 1.5 * radius / extent * min(_size(ax)))
     patches = []
     for point, own in shares.items():
@@ -144,7 +145,8 @@ def plot_weights(
         if round(total) > 1:
             text = str(round(total))
             size = font * min(1, 1.7 / len(text))
-            ax.text(*point, text, color="white", size=size, weight="bold", ha="center", va="center_baseline")
+            label = ax.text(*point, text, color="white", size=size, ha="center", va="center_baseline")
+            label.set(weight="bold", path_effects=[withStroke(linewidth=size / 7, foreground="0.2")])
     ax.add_collection(PatchCollection(patches, match_original=True, zorder=2))
     for line in ax.axhline, ax.axvline:
         line(0, color="0.88", linewidth=0.8, zorder=0)
@@ -155,6 +157,7 @@ def plot_weights(
     if projection is None and irrep._type.rank > 2:
         ax.set(xticks=[], yticks=[], xlabel="Coxeter plane" + "s, added" * (len(irrep._type.factors) > 1))
     if embedding is not None:
+        ax.set_anchor("W")
         keys = [Patch(color=colour, label=f"${part._tex()}$") for part, colour in colours.items()]
         title = f"${embedding.algebra._tex()}$"
         ax.legend(
@@ -164,7 +167,7 @@ def plot_weights(
 
 
 def _box_text(weight: tuple[Any, ...]) -> str:
-    return " ".join(map(str, weight)).replace("-", "−")
+    return "  ".join(map(str, weight)).replace("-", "−")
 
 
 def plot_descent(irrep: Irrep, ax: Any = None) -> Any:
@@ -175,7 +178,7 @@ def plot_descent(irrep: Irrep, ax: Any = None) -> Any:
 
     >>> from sympy_clego import LieAlgebra, plot_descent
     >>> [text.get_text() for text in plot_descent(LieAlgebra("SU(3)").irrep(3)).texts]
-    ['1 0 (−1)', '−1 1 (0)', '0 −1 (1)']
+    ['1  0  (−1)', '−1  1  (0)', '0  −1  (1)']
     """
     _check_irrep(irrep, _BOX_COST)
     from matplotlib.collections import LineCollection
@@ -184,12 +187,12 @@ def plot_descent(irrep: Irrep, ax: Any = None) -> Any:
     simple = len(irrep._type.factors) == 1 and not irrep._type.charge_places
     labels = [
         _box_text(own.weight)
-        + f" ({_box_text((own.lowest_root_label,))})" * simple
+        + f"  ({_box_text((own.lowest_root_label,))})" * simple
         + f" ×{own.multiplicity}" * (own.multiplicity > 1)
         for own in records
     ]
     width, levels = np.ptp(x) + 1, records[-1].level + 1
-    box = 0.56 * max(map(len, labels)) + 2  # In units of the font's size.
+    box = 0.48 * max(map(len, labels)) + 1.5  # In units of the font's size.
     ax = _axes(ax, width * box * 9 / 72 + 1.5, levels * (0.36 + 0.015 * width) + 0.6)
     across, down = _size(ax)
     font = min(9, 1.05 * across / (width * box), down / (2.2 * levels))

@@ -38,7 +38,7 @@ def plane(t: CartanType, projection: Any) -> Array:
     if projection is None:
         blocks = [np.zeros((2, 0))]
         for k, factor in enumerate(t.factors):
-            cos, sin = np.cos(angle := np.pi * k / len(t.factors)), np.sin(angle)
+            cos, sin = np.cos(angle := np.pi / 2 * k / max(len(t.factors) - 1, 1)), np.sin(angle)
             own = np.array([[1.0], [0.0]]) if factor.abelian else _coxeter_plane(cartan_type(factor))
             blocks.append(np.array([[cos, -sin], [sin, cos]]) @ own)
         return np.hstack(blocks)

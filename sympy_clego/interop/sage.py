@@ -84,9 +84,9 @@ def to_sage(obj: Any, ring: Any = None) -> Any:
 
 
 def _algebra(sage_type: Any) -> LieAlgebra:
-    parts = sage_type.component_types() if sage_type.is_reducible() else [sage_type]
     from sage.combinat.root_system.cartan_type import CartanType as SageType
 
+    parts = sage_type.component_types() if hasattr(sage_type, "component_types") else [sage_type]
     for part in parts:
         finite = part.is_finite() and part.is_crystallographic()
         if not finite or part.type() not in tuple("ABCDEFG") or part != SageType([part.type(), part.rank()]):

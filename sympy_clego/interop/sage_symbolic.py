@@ -127,6 +127,18 @@ def _variables(like: Any) -> Iterable[Any]:
     return (like.components if isinstance(like, Field) else like).free_symbols  # type: ignore[no-any-return]
 
 
+def _algebraic(value: Any) -> sympy.Expr:
+    """An element of ``QQbar``: the nearest root of its minimal polynomial, at more digits than part the roots."""
+    from sage.rings.complex_mpfr import ComplexField
+
+    polynomial = sympy.Poly([x._sympy_() for x in reversed(value.minpoly().list())], sympy.Symbol("x"))
+    polynomial = polynomial.clear_denoms(convert=True)[1]
+    digits = 30 + (polynomial.degree() + 1) * (len(str(polynomial.max_norm())) + 2)
+    near = ComplexField(4 * digits)(value)
+    point = sympy.Float(str(near.real()), digits) + sympy.I * sympy.Float(str(near.imag()), digits)
+    return min(polynomial.all_roots(), key=lambda root: abs((root.n(digits) - point).expand()))
+
+
 class Reader:
     """Takes Sage's numbers and expressions into SymPy, with the variables of `like`."""
 
@@ -145,12 +157,10 @@ class Reader:
         from sage.structure.element import Element
 
         sage = self._sage
-        if isinstance(value, Element) and value.parent() in (sage.AA, sage.QQbar):
-            value = value.radical_expression()
-            if value.parent() in (sage.AA, sage.QQbar):
-                raise CleGoError(
-                    f"Sage finds no radicals for {value}; convert a float of it, or its minpoly()"
-                )
+        if isinstance(value, Element) and value.parent() in (sage.ZZ, sage.QQ):
+            return value._sympy_()
+        if isinstance(value, Element) and sage.QQbar.has_coerce_map_from(value.parent()):
+            return _algebraic(sage.QQbar(value))
         try:
             expr = sage.SR(value) if isinstance(value, Element | int | float) else None
         except TypeError:

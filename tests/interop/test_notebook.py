@@ -1,0 +1,87 @@
+"""A notebook under a real kernel."""
+
+import json
+import sys
+
+import pytest
+
+SETUP = """
+import sympy
+from sympy_clego import *
+E6, SU5 = LieAlgebra("E6"), LieAlgebra("SU(5)")
+r, sm = E6.irrep(27), standard_model(SU5)
+psi, S = Field("psi", r), Field("Sigma", SU5.irrep(24))
+H, Hbar = Field("H", SU5.irrep(5)), Field("Hbar", SU5.irrep("5bar"))
+W = superpotential(S, H, Hbar)
+vacuum = Vacuum.general(sm, S)
+"""
+#: Each cell, and a part of its LaTeX.
+CELLS = {
+    "LieAlgebra('SU(3)_C x SU(2)_L x U(1)_Y')": r"\mathrm{SU}(3)_{C} \times",
+    'E6.irrep("351\'bar")': r"\overline{\mathbf{351}}^{\prime}",
+    "r * r.conjugate()": r"\otimes",
+    "(r * r.conjugate()).decompose()": r"\mathbf{650} \oplus \mathbf{78}",
+    "(LieAlgebra('SU(3)').irrep(8) ** 30).decompose()": "more",
+    "clebsch_gordan(r, r.conjugate())[2]": r"27\text{ terms}",
+    "clebsch_gordan(SU5.irrep(5), SU5.irrep(10))[0]": r"40\text{ states}",
+    "standard_model(E6)": r"\supset",
+    "sm.branch(24)": r"\frac{5}{6}",
+    "invariant(psi, psi, psi)": r"\psi",
+    "invariant(psi, psi, psi).diff(psi[0])": r"{\psi}_{26}",
+    "W": r"\Sigma",
+    "vacuum.effective(W)": r"\frac{1}{3}",
+    "vacuum.fermion_masses(W)": r"\begin{array}",
+    "vacuum.fermion_masses(W)['(1,2,1/2)']": r"\begin{array}",
+}
+# With no delay, any work counts as long, however fast the machine is.
+LONG_WORK = """
+from sympy_clego.support import progress
+progress._DELAY_SECONDS = 0
+E6.irrep(650).lowering(1).shape
+"""
+PICTURE = "%matplotlib inline\nplot_weights(SU5.irrep(24), sm);"
+
+
+def execute(directory):
+    """The notebook after a run, on a kernel that is this very Python."""
+    import nbformat
+    from jupyter_client import AsyncKernelManager
+    from jupyter_client.kernelspec import KernelSpecManager
+    from nbclient import NotebookClient
+
+    (directory / "own").mkdir(exist_ok=True)
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    spec = {
+        "argv": command,
+        "display_name": "own",
+        "language": "python",
+        "env": {"IPYTHONDIR": str(directory)},
+    }
+    (directory / "own" / "kernel.json").write_text(json.dumps(spec))
+    specs = KernelSpecManager(kernel_dirs=[str(directory)])
+    manager = AsyncKernelManager(kernel_name="own", kernel_spec_manager=specs)
+    cells = [nbformat.v4.new_code_cell(code.strip()) for code in (SETUP, *CELLS, PICTURE, LONG_WORK)]
+    client = NotebookClient(nbformat.v4.new_notebook(cells=cells), km=manager, timeout=300)
+    return client.execute(cleanup_kc=True)
+
+
+@pytest.fixture(scope="module")
+def outputs(tmp_path_factory):
+    return {cell.source: cell.outputs for cell in execute(tmp_path_factory.mktemp("kernel")).cells}
+
+
+def test_objects_are_typeset_and_short(outputs):
+    for code, expected in CELLS.items():
+        [data] = [output.data for output in outputs[code] if "data" in output]
+        assert expected in data["text/latex"], code
+        assert data["text/latex"].count("{") == data["text/latex"].count("}"), code
+        assert len(data["text/latex"]) < 8000 and len(data["text/plain"]) < 8000, code
+
+
+def test_a_picture_shows_once(outputs):
+    assert sum("image/png" in output.get("data", ()) for output in outputs[PICTURE]) == 1
+
+
+def test_progress_reaches_the_notebook(outputs):
+    text = "".join(output.get("text", "") for output in outputs[LONG_WORK.strip()])
+    assert "matrices" in text and "/650" in text
