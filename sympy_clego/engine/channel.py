@@ -1,28 +1,30 @@
 """One copy of an irrep in a product of two, as a table of integers."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from math import sqrt
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..roots.cartan import CartanType
+from ..roots.characters import tensor
 from ..roots.weights import dominant_multiplicities
 from ..roots.weyl import dimension, orbit_size
 from ..support.cache import cached, lookup, remember
 from ..support.limits import check_limit, limit
 from ..support.progress import progress
-from .arrays import Array, integers, size_in_bytes
+from .arrays import Array, size_in_bytes
 from .descent import Product, Rows, descend, join
 from .highest import HighestState, highest_states
 from .module import module
-from .plan import plan
+from .plan import plan, side_by_side
 from .unitary import Labels
 
 # A table of at most this estimated size is computed whole when one state is asked for. A larger one is
 # once so many single states have been asked for, if it can be cached.
 _SMALL_TABLE = 500_000
 _SINGLE_STATES = 8
+# In a product of at most this dimension, NumPy's overhead for each level outweighs the work on it.
+_SMALL_PRODUCT = 10_000
 
 
 @cached(lambda result: 100 * len(result.step) + 20 * len(result.count))
@@ -65,13 +67,16 @@ class Channel:
     def check_size(self) -> None:
         """Refuse to compute the whole table if it is beyond the limits."""
         check_limit("states", self.dim, f"the irrep with Dynkin labels {self.target}")
-        check_limit("coefficients", _size_bound(self, limit("coefficients")), "this table of coefficients")
+        check_limit("coefficients", size_bound(self, limit("coefficients")), "this table of coefficients")
 
     def levels(self) -> Iterator[tuple[Array, Rows]]:
-        """The whole table, a level at a time: states and their rows."""
+        """The whole table, in parts: states and their rows."""
         self.check_size()
+        if (rows := lookup((Channel.table, self))) is not None:
+            yield np.arange(self.dim), rows
+            return
         with progress("coefficients", self.dim) as advance:
-            for states, rows in descend(self.product, self.top, plan(self.algebra, self.target)):
+            for states, rows in descend(self.product, [self.top], plan(self.algebra, self.target)):
                 yield states, rows
                 advance(len(states))
 
@@ -80,8 +85,31 @@ class Channel:
         rows = lookup((Channel.table, self))
         if rows is None:
             rows = _sorted(list(self.levels()))[1]
-            remember((Channel.table, self), rows, sum(map(size_in_bytes, rows)))
+            self._keep(rows)
         return rows
+
+    def _keep(self, rows: Rows) -> None:
+        remember((Channel.table, self), rows, sum(map(size_in_bytes, rows)))
+
+    def expect_siblings(self) -> None:
+        """When a second table of a small product is asked for, compute all of its tables in one descent."""
+        key = Channel.expect_siblings, self.algebra, self.left, self.right, self.same
+        first, size = lookup(key), self.product.v.dim * self.product.w.dim
+        if first is None:
+            remember(key, self, 0)
+        if first in (None, self, "done") or size > _SMALL_PRODUCT or size**2 > limit("coefficients"):
+            return
+        groups: dict[int, list[Channel]] = {}
+        for target, copies in tensor(self.algebra, self.left, self.right).items():
+            for channel in (replace(self, target=target, copy=copy) for copy in range(copies)):
+                groups.setdefault(channel.top.symmetry, []).append(channel)
+        for group in groups.values():
+            plans = [plan(self.algebra, channel.target) for channel in group]
+            _, rows = _sorted(list(descend(self.product, [own.top for own in group], side_by_side(plans))))
+            ends = np.cumsum([len(own.level) for own in plans])
+            for channel, own, end in zip(group, plans, ends):
+                channel._keep(rows.take(np.arange(end - len(own.level), end)))
+        remember(key, "done", 0)
 
     def rows(self, states: Sequence[int]) -> Rows:
         """The rows of some states. Of a large table, only their ancestors are computed."""
@@ -90,12 +118,12 @@ class Channel:
         affordable = _SMALL_TABLE if asked <= _SINGLE_STATES else limit("cache_bytes") // 8
         affordable = min(affordable, limit("coefficients"))
         if lookup((Channel.table, self)) or (
-            self.dim <= limit("states") and _size_bound(self, affordable) <= affordable
+            self.dim <= limit("states") and size_bound(self, affordable) <= affordable
         ):
             return self.table().take(wanted)
         remember((Channel.rows, self), asked, 0)
         steps = plan(self.algebra, self.target, max(states))
-        found, rows = _sorted(list(descend(self.product, self.top, steps, wanted)))
+        found, rows = _sorted(list(descend(self.product, [self.top], steps, wanted)))
         return rows.take(found.searchsorted(wanted))
 
     def unfold(self, rows: Rows) -> tuple[Array, Array, Array, Array]:
@@ -124,56 +152,6 @@ class Channel:
             result[row][a, b] = x
         return result
 
-    def to_coo(self) -> tuple[Array, Array]:
-        """Left state, right state and target state of each coefficient, and its value as a float."""
-        product, symmetry = self.product, self.top.symmetry
-        norms = integers(product.v.integer_norms), integers(product.w.integer_norms)
-        parts = list(self.levels())[::-1]
-        size = sum(len(rows.key) for _, rows in parts) * (2 if symmetry else 1)
-        indices, values, end = np.empty((3, size), np.int64), np.empty(size), 0
-        while parts:
-            states, rows = parts.pop()
-            a, b = product.split(rows.key)
-            k = states.repeat(np.diff(rows.start))
-            diagonal = (a == b).nonzero()[0] if symmetry else None
-            x = _normalised(rows, norms, a, b, diagonal)
-            halves = [(a, b, k, x)]
-            if diagonal is not None:
-                if len(diagonal):
-                    off = (a != b).nonzero()[0]
-                    a, b, k, x = a.take(off), b.take(off), k.take(off), x.take(off)
-                halves.append((b, a, k, x if symmetry > 0 else -x))
-            for *columns, x in halves:
-                start, end = end, end + len(x)
-                values[start:end] = x
-                for row, column in enumerate(columns):
-                    indices[row, start:end] = column
-        return indices[:, :end], values[:end]
-
-
-def _normalised(rows: Rows, norms: tuple[Array, Array], a: Array, b: Array, diagonal: Array | None) -> Array:
-    """The orthonormal coefficients as floats. Folded rows come with their entries on the `diagonal`."""
-    exact = object in (rows.value.dtype, norms[0].dtype, norms[1].dtype)
-    kind = object if exact else float
-    x = rows.value.astype(kind)
-    if diagonal is not None:
-        x[diagonal] *= 2
-    squares = x * x * norms[0].astype(kind).take(a) * norms[1].astype(kind).take(b)
-    shares = squares
-    if diagonal is not None:
-        shares = 2 * squares
-        shares[diagonal] = squares[diagonal]
-    totals = np.add.reduceat(shares, rows.start[:-1]).repeat(np.diff(rows.start))
-    if exact:
-        return np.array([float_root(*entry) for entry in zip(x, squares, totals)])
-    return np.copysign(np.sqrt(squares / totals), x)
-
-
-def float_root(sign: int, numerator: int, denominator: int) -> float:
-    """The signed root of a ratio of integers of any size that is at most 1, without early underflow."""
-    halvings = (denominator.bit_length() - numerator.bit_length()) // 2
-    return (1 if sign > 0 else -1) * sqrt((numerator << 2 * halvings) / denominator) * 2.0**-halvings
-
 
 def _sorted(levels: list[tuple[Array, Rows]]) -> tuple[Array, Rows]:
     states = np.concatenate([own for own, _ in levels])
@@ -184,7 +162,7 @@ def _sorted(levels: list[tuple[Array, Rows]]) -> tuple[Array, Rows]:
     return states[order], rows.take(order)
 
 
-def _size_bound(channel: Channel, enough: int) -> int:
+def size_bound(channel: Channel, enough: int) -> int:
     """An upper bound on the number of coefficients, which is refined only if it exceeds `enough`."""
     v, w = channel.product.v, channel.product.w
     crude = channel.dim * min(x.dim * max(map(len, y.spaces.values())) for x, y in ((v, w), (w, v)))

@@ -179,9 +179,12 @@ def _top_row(product: Product, top: HighestState) -> Rows:
 
 
 def descend(
-    product: Product, top: HighestState, plan: Plan, wanted: Array | None = None
+    product: Product, tops: Sequence[HighestState], plan: Plan, wanted: Array | None = None
 ) -> Iterator[tuple[Array, Rows]]:
-    """Yield each level's states with their rows: all, or only the `wanted` ones and their ancestors."""
+    """Yield each level's states with their rows: all, or only the `wanted` ones and their ancestors.
+
+    The plan has a state of level 0 for each of the `tops`, which share their symmetry.
+    """
     states = np.arange(len(plan.level)) if wanted is None else _ancestors(plan, wanted)
     states = states[plan.level[states].argsort(kind="stable")]
     levels = bounds(np.bincount(plan.level[states]))
@@ -198,8 +201,9 @@ def descend(
     sum_terms = list(zip(first[sums].tolist(), first[sums + 1].tolist()))
 
     # A row times its scale is the state of the plan, up to a factor common to its weight.
-    rows, scale = _top_row(product, top), objects([ONE])
-    yield states[:1], rows
+    rows, scale = join([_top_row(product, top) for top in tops]), objects([ONE] * len(tops))
+    symmetry = tops[0].symmetry
+    yield states[: len(tops)], rows
     for level, (low, high) in enumerate(zip(levels[1:-1].tolist(), levels[2:].tolist()), 1):
         begin, end = int(first[low]), int(first[high])
         weights = np.ones(end - begin, object)
@@ -217,7 +221,7 @@ def descend(
         for chunk in range(chunks):
             a, b = (int(first[low + (high - low) * n // chunks]) for n in (chunk, chunk + 1))
             terms = _Terms(row[a:b], slot[a:b], parent[a:b], multiplier[a - begin : b - begin])
-            part, divisor = _step(product, rows, terms, max(weights[a - begin : b - begin]), top.symmetry)
+            part, divisor = _step(product, rows, terms, max(weights[a - begin : b - begin]), symmetry)
             parts.append(part)
             divisors += divisor.tolist()
         rows = join(parts)

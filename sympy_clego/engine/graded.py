@@ -34,6 +34,8 @@ class GradedTower(Tower):
         self._add_multiplet(labels, (0,) * self.rank, ONE, [], ())
 
         algebra = cartan_type(factor)
+        self._roots = algebra.root_weights
+        self._neighbour = next(node for node, x in enumerate(algebra.matrix[-1]) if x)
         multiplicities = dominant_multiplicities(algebra, labels)
         # The next highest states lie one root with a single last node below those that are known.
         steps = [(root, weight) for root, weight in algebra.root_weights.items() if root[-1] == 1]
@@ -64,10 +66,14 @@ class GradedTower(Tower):
         """Add the multiplets that start at a weight, and tell whether there are any."""
         code = encode(descent)
         states = self._gather(code)
-        if len(states) == multiplicity:
+        missing = multiplicity - len(states)
+        if not missing:
             return False
-        above = self.space(code - self._step)
+        states, above = self._telling(states), self._telling(self.space(code - self._step))
         for word, p in sorted((self.word(p), p) for p in above):
+            origin = self.multiplets[bisect_right(self.offsets, p) - 1].descent
+            if tuple([a - b for a, b in zip(descent, origin)]) not in self._roots:
+                continue  # A highest state lies one root below that of its candidate's multiplet.
             norm, up = self.norm(p), self._raise(p)
             known = {s: e[p] * norm / self.norm(s) for s in states if p in (e := self._raise(s))}
             square = (weight[-1] + 2) * norm + sum(x * x * self.norm(q) for q, x in up.items())
@@ -87,9 +93,26 @@ class GradedTower(Tower):
             states.append(self.dim)
             recipe = [(node, parent, x) for (node, parent), x in terms.items()]
             self._add_multiplet(weight, descent, square, recipe, (self.rank - 1, *word))
-            if len(states) == multiplicity:
+            missing -= 1
+            if not missing:
                 return True
         raise ArithmeticError("a weight space has too few states; please report this fault")
+
+    def _telling(self, states: list[int]) -> list[int]:
+        """Those that are highest for the nodes before the last one's neighbour.
+
+        These nodes commute with the last, so other states neither give nor overlap a highest state.
+        """
+        telling = []
+        for state in states:
+            tower: Tower = self
+            inner = state
+            while inner and tower.rank > self._neighbour:
+                index = bisect_right(tower.offsets, inner) - 1
+                inner, tower = inner - tower.offsets[index], tower.multiplets[index].tower
+            if not inner:
+                telling.append(state)
+        return telling
 
     def _raise(self, state: int) -> Vector:
         """The last raising operator. Within a multiplet it commutes with every step of a recipe."""

@@ -1,5 +1,6 @@
 """The states of an irrep in their public order, each with its recipe from the level above, as arrays."""
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -111,6 +112,18 @@ def _kronecker(a: Plan, b: Plan) -> Plan:
         np.concatenate((b.node, a.node[terms])),
         np.concatenate((b.parent, a.parent[terms] * size + second.repeat(counts))),
         np.concatenate((b.coefficient, a.coefficient[terms])),
+    )
+
+
+def side_by_side(plans: Sequence[Plan]) -> Plan:
+    """The plan of a direct sum."""
+    offsets = bounds(np.array([len(own.level) for own in plans]))
+    return Plan(
+        np.concatenate([own.level for own in plans]),
+        bounds(np.concatenate([own.start[1:] - own.start[:-1] for own in plans])),
+        np.concatenate([own.node for own in plans]),
+        np.concatenate([own.parent + offset for own, offset in zip(plans, offsets)]),
+        np.concatenate([own.coefficient for own in plans]),
     )
 
 

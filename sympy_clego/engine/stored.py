@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array, bounds, objects
-from .channel import Channel, _normalised
+from .channel import Channel
 from .descent import Rows, descend, join
+from .floats import normalised
 from .plan import plan
 
 # A block is closed once it has so many entries. One state is read by unpacking one block.
@@ -118,7 +119,7 @@ class Block(NamedTuple):
         return dict(zip(zip(self.left[own].tolist(), self.right[own].tolist()), self.value[own].tolist()))
 
     def to_coo(self, norms: tuple[Array, Array]) -> tuple[Array, Array]:
-        values = _normalised(Rows(self.start, self.left, self.value), norms, self.left, self.right, None)
+        values = normalised(Rows(self.start, self.left, self.value), norms, self.left, self.right, None)
         return np.array([self.left, self.right, self.states.repeat(np.diff(self.start))]), values
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..engine.channel import _size_bound
+from ..engine.channel import size_bound
 from ..roots.text import shown
 from ..support.errors import CleGoError
 from ..support.limits import check_limit, limit
@@ -44,6 +44,6 @@ def export(obj: Any, format: str = "text") -> str:
     content = replace(content, tables=list(content.tables))
     channels = [table.source._tree.channel for table in content.tables if isinstance(table.source, Coupling)]
     share = _LINES_PER_TERM * limit("terms") // max(len(channels), 1)
-    size = sum(_size_bound(channel, share) for channel in channels)
+    size = sum(size_bound(channel, share) for channel in channels)
     check_limit("terms", size // _LINES_PER_TERM, "this table as one string (write_table stores any size)")
     return "".join(line + "\n" for line in FORMATS[format.lower()](content))

@@ -10,12 +10,14 @@ from flint import fmpq
 
 from ..engine.arrays import Array
 from ..engine.channel import Channel
+from ..engine.floats import to_coo
+from ..engine.sizes import allowed_entries, rough_entries
 from ..engine.surds import split_square
 from ..engine.tree import Tree
 from ..roots.characters import tensor
 from ..support.cache import cached
 from ..support.errors import CleGoError
-from ..support.limits import check_limit
+from ..support.limits import check_limit, limit
 from .irrep import Irrep
 from .numbers import surd
 from .tensor import Coefficients, State, Tensor
@@ -41,6 +43,8 @@ def orthonormal_state(entries: Mapping[tuple[int, ...], int], norms: Sequence[Se
 
 @cached(lambda state: 200 * len(state))
 def _exact_state(tree: Tree, k: int) -> State:
+    if len(tree.leaves) > 2 and prod(map(len, tree.leaf_norms())) > limit("terms"):
+        check_limit("terms", tree.sizes([k])[k] // 8, "this state of a nested coupling")
     return orthonormal_state(tree.states([k])[0], tree.leaf_norms())
 
 
@@ -84,8 +88,19 @@ class Coupling(Coefficients):
     def _state(self, k: int) -> State:
         return _exact_state(self._tree, k)
 
+    def _check_size(self) -> None:
+        """Refuse a table that is far too large, before any irrep is built."""
+        channel = self._tree.channel
+        check_limit("states", self.irrep.dim, f"the irrep with Dynkin labels {channel.target}")
+        if prod(self.shape) > limit("coefficients") and rough_entries(channel) > limit("coefficients"):
+            check_limit("coefficients", allowed_entries(channel), "this table of coefficients")
+
     def _states(self) -> Iterator[State]:
-        self._tree.channel.check_size()
+        self._check_size()
+        # The weights allow about twice the coefficients that there are.
+        check_limit(
+            "terms", int(self.irrep.dim * self._tree.mean_size()) // 16, "this table of exact numbers"
+        )
         norms = self._tree.leaf_norms()
         for start in range(0, self.irrep.dim, _BATCH):
             for entries in self._tree.states(range(start, min(start + _BATCH, self.irrep.dim))):
@@ -100,7 +115,8 @@ class Coupling(Coefficients):
         `indices` has a row for each factor and a last one for the state k, and a column for each value.
         The columns come in no promised order.
         """
-        return self._tree.channel.to_coo() if len(self.factors) == 2 else super().to_coo()
+        self._check_size()
+        return to_coo(self._tree.channel) if len(self.factors) == 2 else super().to_coo()
 
     def tree(self) -> str:
         """The tree of products, as lines of text."""

@@ -1,0 +1,77 @@
+"""A channel's coefficients as floats, each rounded from the exact integers."""
+
+from collections.abc import Iterator
+from math import sqrt
+
+import numpy as np
+
+from .arrays import Array, integers
+from .channel import Channel
+from .descent import Rows, join
+
+# Levels are converted together until they have so many entries.
+_BATCH = 1 << 14
+
+
+def _batches(channel: Channel) -> Iterator[tuple[Array, Rows]]:
+    levels: list[tuple[Array, Rows]] = []
+    size, left = 0, channel.dim
+    for states, rows in channel.levels():
+        levels.append((states, rows))
+        size, left = size + len(rows.key), left - len(states)
+        if size >= _BATCH or not left:
+            yield np.concatenate([own for own, _ in levels]), join([own for _, own in levels])
+            levels, size = [], 0
+
+
+def to_coo(channel: Channel) -> tuple[Array, Array]:
+    """Left state, right state and target state of each coefficient, and its value."""
+    channel.check_size()
+    channel.expect_siblings()
+    parts = list(_batches(channel))[::-1]
+    product, symmetry = channel.product, channel.top.symmetry
+    norms = integers(product.v.integer_norms), integers(product.w.integer_norms)
+    size = sum(len(rows.key) for _, rows in parts) * (2 if symmetry else 1)
+    indices, values, end = np.empty((3, size), np.int64), np.empty(size), 0
+    while parts:
+        states, rows = parts.pop()
+        a, b = product.split(rows.key)
+        k = states.repeat(np.diff(rows.start))
+        diagonal = (a == b).nonzero()[0] if symmetry else None
+        x = normalised(rows, norms, a, b, diagonal)
+        halves = [(a, b, k, x)]
+        if diagonal is not None:
+            if len(diagonal):
+                off = (a != b).nonzero()[0]
+                a, b, k, x = a.take(off), b.take(off), k.take(off), x.take(off)
+            halves.append((b, a, k, x if symmetry > 0 else -x))
+        for *columns, x in halves:
+            start, end = end, end + len(x)
+            values[start:end] = x
+            for row, column in enumerate(columns):
+                indices[row, start:end] = column
+    return indices[:, :end], values[:end]
+
+
+def normalised(rows: Rows, norms: tuple[Array, Array], a: Array, b: Array, diagonal: Array | None) -> Array:
+    """The orthonormal coefficients as floats. Folded rows come with their entries on the `diagonal`."""
+    exact = object in (rows.value.dtype, norms[0].dtype, norms[1].dtype)
+    kind = object if exact else float
+    x = rows.value.astype(kind)
+    if diagonal is not None:
+        x[diagonal] *= 2
+    squares = x * x * norms[0].astype(kind).take(a) * norms[1].astype(kind).take(b)
+    shares = squares
+    if diagonal is not None:
+        shares = 2 * squares
+        shares[diagonal] = squares[diagonal]
+    totals = np.add.reduceat(shares, rows.start[:-1]).repeat(np.diff(rows.start))
+    if exact:
+        return np.array([_float_root(*entry) for entry in zip(x, squares, totals)])
+    return np.copysign(np.sqrt(squares / totals), x)
+
+
+def _float_root(sign: int, numerator: int, denominator: int) -> float:
+    """The signed root of a ratio of integers of any size that is at most 1, without early underflow."""
+    halvings = (denominator.bit_length() - numerator.bit_length()) // 2
+    return (1 if sign > 0 else -1) * sqrt((numerator << 2 * halvings) / denominator) * 2.0**-halvings

@@ -1,0 +1,133 @@
+"""Times whole tasks against the plain engine, each in a fresh process and without the imports.
+
+Run as ``python tests/benchmarks/speed.py [tables] [tasks] [growth] [imports]``; by default, all.
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+TABLES = {
+    "SU(5) 24x24": ("SU(5)", 24),
+    "SU(3) 64x64": ("SU(3)", 64),
+    "SO(10) 210x210": ("SO(10)", 210),
+    "E8 248x248": ("E8", 248),
+    "E6 650x650": ("E6", 650),
+}
+TABLE = """
+r = LieAlgebra({!r}).irrep(labels={!r})
+size = norm = 0
+for c in clebsch_gordan(r, r):
+    values = c.to_coo()[1]
+    size, norm = size + len(values), norm + values @ values
+assert abs(norm / r.dim**2 - 1) < 1e-9
+"""
+PLAIN = "assert sum(len(states) for _, states in square({!r}, {!r})) == {}"
+E8 = "r = LieAlgebra('E8').irrep(3875); couplings = clebsch_gordan(r, r)\n"
+E6 = "g = LieAlgebra('E6'); psi, X = Field('psi', g.irrep(27)), Field('X', g.irrep(650))\n"
+ON_A_VEV = """
+F = Field("F", LieAlgebra({!r}).irrep({}))
+vev = Matrix([Symbol(f"v{{k}}") if k in (0, F.irrep.dim // 2, F.irrep.dim - 1) else 0 for k in range(F.irrep.dim)])
+assert len({{x.subs(F, vev) for x in invariants({})}} - {{0}}) == {}
+"""
+TASKS = {
+    "3875x3875: highest states, and the 3875": E8
+    + "[c.state(0) for c in couplings]; clebsch_gordan(r, r, to=r)[0].to_coo()",
+    "3875x3875: state 1000 of the 4881384": E8 + "assert couplings[0].state(1000)",
+    "27^3 650 written out": E6 + "assert invariant(psi, psi, psi, X).doit().is_Add",
+    "two 650^3 on a vev": ON_A_VEV.format("E6", 650, "F, F, F", 2),
+    "four 210^4 on a vev": ON_A_VEV.format("SO(10)", 210, "F, F, F, F", 4),
+    "four 126^2 126*^2 on a vev": ON_A_VEV.format("SO(10)", 126, "F, F, F.conjugate(), F.conjugate()", 4),
+    "effective 27^3 650": E6
+    + "assert Vacuum.general(g.subalgebra('SO(10)xU(1)'), X).effective(invariant(psi, psi, psi, X)).is_Add",
+    "all masses of minimal SUSY SO(10)": """
+g = LieAlgebra("SO(10)")
+fields = [Field(name, g.irrep(r)) for name, r in zip("PXYH", (210, 126, "126bar", 10))]
+vacuum = Vacuum.general(standard_model(g, via="Pati-Salam"), *fields)
+assert sum(r.dim * len(m.rows) for r, m in vacuum.fermion_masses(superpotential(*fields)).items()) == 472
+assert vacuum.vector_masses(Symbol("g"))
+""",
+}
+IMPORTS = "from sympy import Matrix, Symbol; from sympy_clego import *"
+
+
+def peak_megabytes():
+    """Of this program alone: on Linux, ru_maxrss would include the parent's size."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def run_here(setup, program):
+    sys.path.insert(0, str(Path(__file__).parents[1]))
+    names = {}
+    exec(setup, names)
+    before, start = peak_megabytes(), time.perf_counter()
+    exec(program, names)
+    seconds = time.perf_counter() - start
+    print(json.dumps([seconds, peak_megabytes(), peak_megabytes() - before, names.get("size")]))
+
+
+def measure(program, setup=IMPORTS, repeats=3):
+    """Of the best run: seconds, peak megabytes, their growth, and the `size` that the program sets."""
+    runs = []
+    while len(runs) < repeats and sum(run[0] for run in runs) < 20:
+        runs.append(json.loads(subprocess.check_output([sys.executable, __file__, "--here", setup, program])))
+    return min(runs)
+
+
+def table(algebra, spec):
+    from sympy_clego import LieAlgebra
+
+    return measure(TABLE.format(algebra, LieAlgebra(algebra).irrep(spec).highest_weight))
+
+
+def plain(algebra, spec):
+    from sympy_clego import LieAlgebra
+
+    r = LieAlgebra(algebra).irrep(spec)
+    cartan = tuple(map(tuple, r.algebra.cartan_matrix.tolist()))
+    return measure(PLAIN.format(cartan, r.highest_weight, r.dim**2), "from plain_engine import square")
+
+
+def tables():
+    for name, case in TABLES.items():
+        (theirs, their_memory, *_), (ours, memory, _, size) = plain(*case), table(*case)
+        print(f"{name:16}{size:12,} coefficients {ours:7.3f} s {memory:5.0f} MB", end="   ")
+        print(
+            f"plain {theirs:7.3f} s {their_memory:5.0f} MB   {theirs / ours:4.1f} times as fast", flush=True
+        )
+
+
+def tasks():
+    unit = plain(*TABLES["E8 248x248"])[0]
+    print(f"B, the plain engine's time on 248x248, is {unit:.2f} s")
+    for name, program in TASKS.items():
+        seconds, memory, *_ = measure(program)
+        print(f"{name:42}{seconds:6.2f} s {seconds / unit:5.2f} B {memory:5.0f} MB", flush=True)
+
+
+def growth():
+    for n in range(5, 17):
+        seconds, _, memory, size = table(f"SU({n})", [1] + [0] * (n - 3) + [1])
+        print(f"SU({n}) adjoint squared {size:10,} coefficients, each", end=" ")
+        print(f"{1e6 * seconds / size:5.2f} microseconds and {2**20 * memory / size:4.0f} bytes", flush=True)
+
+
+def imports():
+    unit = measure("import sympy, symengine, numpy, flint", "", 9)[0]
+    for program in "import sympy_clego", "from sympy_clego import *":
+        print(f"{program:26}{measure(program, '', 9)[0] / unit:5.2f} times the dependencies' {unit:.2f} s")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--here"]:
+        run_here(*sys.argv[2:])
+    else:
+        parts = {part.__name__: part for part in (tables, tasks, growth, imports)}
+        for name in sys.argv[1:] or parts:
+            parts[name]()

@@ -1,0 +1,66 @@
+"""The towers and the descent against the plain engine."""
+
+import pytest
+from exact import irrep
+from plain_engine import plain_irrep, square
+
+from sympy_clego import clear_caches, clebsch_gordan
+
+
+def cartan(r):
+    return tuple(tuple(map(int, row)) for row in r.algebra.cartan_matrix.tolist())
+
+
+def signed_squares(own):
+    return [
+        [{t: x * abs(x) * own.norms[t] / own.norms[s] for t, x in image.items()} for s, image in enumerate(f)]
+        for f in own.f
+    ]
+
+
+@pytest.mark.parametrize(
+    "algebra, labels",
+    [
+        ("A4", (1, 1, 0, 2)),
+        ("B3", (1, 1, 1)),
+        ("B4", (0, 1, 0, 1)),
+        ("C3", (1, 1, 1)),
+        ("D3", (2, 1, 1)),
+        ("D5", (1, 0, 0, 1, 1)),
+        ("G2", (2, 2)),
+        ("F4", (1, 0, 0, 1)),
+        ("F4", (0, 0, 1, 0)),
+        ("E6", (1, 0, 0, 0, 0, 1)),
+        ("E7", (0, 0, 0, 0, 1, 0, 0)),
+        ("E8", (1, 0, 0, 0, 0, 0, 0, 0)),
+    ],
+)
+def test_large_irreps_have_the_same_matrices(algebra, labels):
+    r = irrep(algebra, labels)
+    plain = plain_irrep(cartan(r), labels)
+    assert r._module.weights == plain.weights
+    assert signed_squares(r._module) == signed_squares(plain)
+
+
+@pytest.mark.parametrize("algebra, spec", [("SO(10)", 45), ("F4", 52), ("Sp(6)", 21), ("SU(3)", 27)])
+def test_tables_are_the_same_alone_and_in_one_descent(algebra, spec):
+    r = irrep(algebra, spec)
+    norms = plain_irrep(cartan(r), r.highest_weight).norms
+    clear_caches()
+    couplings = clebsch_gordan(r, r)
+    tables = [c.to_coo() for c in couplings]
+    for target, states in square(cartan(r), r.highest_weight):
+        copies = [own for c, own in zip(couplings, tables) if c.irrep.highest_weight == target]
+        if len(copies) == 1:
+            expected = {}
+            for k, state in enumerate(states):
+                squares = {(a, b, k): x * abs(x) * norms[a] * norms[b] for (a, b), x in state.items()}
+                total = sum(map(abs, squares.values())) * (1 if states[0][min(states[0])] > 0 else -1)
+                expected |= {key: float(x / total) for key, x in squares.items()}
+            [(indices, values)] = copies
+            ours = dict(zip(map(tuple, indices.T.tolist()), values * abs(values)))
+            assert ours == pytest.approx(expected, rel=1e-13)
+    for c, (indices, values) in zip(couplings, tables):
+        clear_caches()
+        alone = c.to_coo()
+        assert sorted(zip(*alone[0].tolist(), alone[1])) == sorted(zip(*indices.tolist(), values))
