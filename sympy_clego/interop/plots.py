@@ -27,7 +27,8 @@ def _pyplot() -> Any:
         from matplotlib import pyplot
     except ImportError:
         raise CleGoError(
-            'pictures need matplotlib, from the extra "plot"; run pip install ".[plot]" in a clone of sympy_clego'
+            'pictures need matplotlib, from the extra "plot"; run pip install ".[plot]" in a clone of '
+            "sympy_clego"
         ) from None
     return pyplot
 
@@ -104,7 +105,7 @@ def plot_dynkin(algebra: Any, extended: bool = False, ax: Any = None) -> Any:
 def plot_weights(
     irrep: Irrep, embedding: Embedding | None = None, projection: Any = None, ax: Any = None
 ) -> Any:
-    """Draw an irrep's weights. A number counts the states on a point, and colours show an `embedding`'s irreps.
+    """Draw an irrep's weights. Numbers count the states on a point; colours show an `embedding`'s irreps.
 
     Up to rank 2 the diagram is true to lengths and angles. Beyond, it is the orthogonal projection on the
     Coxeter plane; those of several factors are added, turned in equal steps from 0° to 90°. Or give your own
@@ -218,7 +219,7 @@ def _masses(spectrum: Spectrum) -> dict[Irrep, Counter[float]]:
     """How often each mass occurs in each irrep. That of a tachyon counts as negative."""
     if symbols := sorted({str(x) for own in spectrum.values() for x in own.matrix.free_symbols}):
         raise CleGoError(
-            f"the masses depend on {', '.join(symbols)}; put numbers into the vacuum and the potential with subs"
+            f"the masses depend on {', '.join(symbols)}; put numbers into the vevs and couplings with subs"
         )
     squares = {irrep: [complex(x).real for x in own.masses_squared] for irrep, own in spectrum.items()}
     return {

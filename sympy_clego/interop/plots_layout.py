@@ -55,15 +55,15 @@ def plane(t: CartanType, projection: Any) -> Array:
 
 def points(
     irrep: Irrep, embedding: Embedding | None, rows: Array
-) -> dict[tuple[float, ...], dict[Irrep, float]]:
+) -> dict[tuple[float, float], dict[Irrep, float]]:
     """For each point, how many of its states belong to each irrep of the subalgebra.
 
-    That is the trace of the irrep's projector over those states. It is whole if the Cartan subalgebra is kept.
+    That is the trace of the irrep's projector over those states. It is whole if the rank is kept.
     """
     records = irrep.weights
     images = np.array([own.weight for own in records], float) @ rows.T
     at = {own.weight: tuple(image) for own, image in zip(records, (images.round(7) + 0.0).tolist())}
-    shares: dict[tuple[float, ...], dict[Irrep, float]] = {point: {} for point in at.values()}
+    shares: dict[tuple[float, float], dict[Irrep, float]] = {point: {} for point in at.values()}
 
     def add(weight: Any, part: Irrep, amount: float) -> None:
         shares[at[weight]][part] = shares[at[weight]].get(part, 0) + amount

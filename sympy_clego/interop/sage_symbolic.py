@@ -76,8 +76,8 @@ class Writer:
             expr = exact(value, "it")
         except CleGoError:
             raise CleGoError(
-                f"Sage has no counterpart of {shown(value)}; give an algebra, a representation, a coupling, a "
-                "field, an expression or a matrix"
+                f"Sage has no counterpart of {shown(value)}; give an algebra, a representation, a coupling, "
+                "a field, an expression or a matrix"
             ) from None
         result = self._convert(expr)
         try:
@@ -124,11 +124,11 @@ def _variables(like: Any) -> Iterable[Any]:
         return [x for own in like for x in _variables(own)]
     if not isinstance(like, sympy.Basic | sympy.MatrixBase):
         raise CleGoError(f"like takes SymPy expressions and fields, not {shown(like)}")
-    return (like.components if isinstance(like, Field) else like).free_symbols  # type: ignore[no-any-return]
+    return (like.components if isinstance(like, Field) else like).free_symbols
 
 
 def _algebraic(value: Any) -> sympy.Expr:
-    """An element of ``QQbar``: the nearest root of its minimal polynomial, at more digits than part the roots."""
+    """An element of ``QQbar`` as a root of its minimal polynomial, found at enough digits to be sure."""
     from sage.rings.complex_mpfr import ComplexField
 
     polynomial = sympy.Poly([x._sympy_() for x in reversed(value.minpoly().list())], sympy.Symbol("x"))
