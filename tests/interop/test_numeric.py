@@ -63,7 +63,7 @@ def test_unpack_gives_vevs(mixed):
 def test_su5_lands_on_the_standard_model(seed):
     S = Field("S", SU5.irrep(24), real=True)
     M = S.as_matrix()
-    V = -invariant(S, S) + invariant(S, S) ** 2 + (M**4).trace()
+    V = -invariant(S, S) + invariant(S, S) ** 2 + (M * M * M * M).trace()
     general = Vacuum.general(standard_model(SU5), S)
     [v] = general.symbols
     vacuum = general.subs(v, max(sympy.solve(general.tadpoles(V)[0], v)))
