@@ -88,7 +88,7 @@ class Vacuum:
         if len({field.name for field in own}) < len(own):
             raise CleGoError("two of the fields have one name, and would share their symbols; rename one")
         for field in own:
-            vevs[field] = ImmutableMatrix.zeros(field.irrep.dim, 1)
+            vevs[field] = vev_vector(field, 0)
             for k, singlet in enumerate(embedding.singlets(field.irrep)):
                 vevs[field] += Symbol(f"{field.name}_{k}", real=field.real or None) * singlet
         return cls(embedding, vevs)

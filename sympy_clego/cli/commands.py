@@ -22,7 +22,6 @@ from ..roots.parse_irrep import parse_paper_labels
 from ..roots.text import shown
 from ..roots.weights import WeightRecord, check_weights, weight_table
 from ..support.errors import CleGoError
-from ..support.limits import check_limit
 from ..symbolic.algebra import LieAlgebra
 from ..symbolic.coupling import clebsch_gordan
 from ..symbolic.irrep import Irrep
@@ -168,11 +167,9 @@ def invariants(options: Namespace) -> Iterator[str]:
     owners = range(len(typed)) if options.distinct else [typed.index(irrep) for irrep in typed]
     numbers = {owner: n for n, owner in enumerate(dict.fromkeys(owners), 1)}
     fields = tuple(Field(f"phi{numbers[k] if len(numbers) > 1 else ''}", typed[k]) for k in owners)
-    # Characters and weights give the number and the size at once, long before a large basis is found.
     number = count(pattern(fields))
-    if number:
-        size = unevaluated(Key(Arguments(fields), 0))._size()
-        check_limit("terms", int(size), "each of these invariants, written out,")
+    if number:  # Characters and weights give the number and the size long before a large basis is found.
+        unevaluated(Key(Arguments(fields), 0))._check_size()
     parts = [_words(f"{number} invariant{'s' * (number != 1)} of "), fields[0]]
     parts += [part for field in fields[1:] for part in ((" ", r"\,"), field)]
     for n, field in enumerate(dict.fromkeys(fields)):

@@ -1,7 +1,8 @@
 """A basis of the invariant polynomials in some fields, as trees of couplings."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,19 @@ from ..roots.cartan import CartanType, Weight
 from ..roots.characters import order_key, plethysm, product, tensor
 from ..roots.weyl import conjugate, dimension
 from ..support.cache import cached
-from ..support.limits import check_limit
+from ..support.limits import check_limit, limit
 from ..support.progress import progress
 from .channel import Channel
-from .network import Conjugation, Leaf, Network, Node, Sum, graft, square
+from .module import check_states
+from .network import Conjugation, Leaf, Network, Node, Sum, flatten, graft, square
 from .samples import PRIME, Sampler, Span, points, residue
+from .sizes import allowed_entries, rough_entries
 from .surds import rational_root
 from .symmetrise import Partition, adapted_basis
 
 Irreps = dict[Weight, int]
+# A tree costs as much as so many terms; an entry and a state of its tables as so many coefficients.
+_TREE_COST, _ENTRY_COST, _STATE_COST = 10, 3, 100
 
 
 class Pattern(NamedTuple):
@@ -96,22 +101,40 @@ def _couple(algebra: CartanType, left: _Comb, right: _Comb, target: Weight, copy
     )
 
 
-def _combs(pattern: Pattern, slots: range, ends: Sequence[Weight]) -> list[_Comb]:
-    """The ways to couple some arguments to one of the irreps `ends`, less those that must vanish."""
-    algebra = pattern.algebra
+#: For each irrep so far, the irreps and copies to which the next argument can be coupled.
+_Step = dict[Weight, list[tuple[Weight, int]]]
+
+
+def _steps(pattern: Pattern, slots: range, ends: Container[Weight]) -> tuple[list[_Step], Counter[Weight]]:
+    """How to couple some arguments to one of the irreps `ends` without a sure zero, and in how many ways."""
+    first, *others = (pattern.weights[pattern.arguments[slot]] for slot in slots)
+    steps, ways = [], Counter([first])
+    for n, leaf in enumerate(others, 2):
+        allowed, earlier, ways, step = _content(pattern, slots[:n]), ways, Counter(), {}
+        for highest, number in earlier.items():
+            step[highest] = [
+                (target, copy)
+                for target, copies in tensor(pattern.algebra, highest, leaf).items()
+                if target in allowed and (n < len(slots) or target in ends)
+                # The symmetric copies in a square come first.
+                for copy in range(min(copies, allowed[target]) if n == 2 else copies)
+            ]
+            for target, _ in step[highest]:
+                ways[target] += number
+        steps.append(step)
+        _check_trees(ways.total())
+    return steps, ways
+
+
+def _check_trees(number: int) -> None:
+    check_limit("terms", _TREE_COST * number, "the list of ways to couple these fields")
+
+
+def _combs(pattern: Pattern, slots: range, steps: Sequence[_Step]) -> list[_Comb]:
     first, *others = (_Comb(Leaf(slot), pattern.weights[pattern.arguments[slot]], ()) for slot in slots)
     combs = [first]
-    for n, leaf in enumerate(others, 2):
-        allowed = _content(pattern, slots[:n])
-        combs = [
-            _couple(algebra, comb, leaf, target, copy)
-            for comb in combs
-            for target, copies in tensor(algebra, comb.highest, leaf.highest).items()
-            if n < len(slots) or target in ends
-            # The symmetric copies in a square come first.
-            for copy in range(min(copies, allowed.get(target, 0)) if n == 2 else copies * (target in allowed))
-        ]
-        check_limit("terms", 10 * len(combs), "the list of ways to couple these fields")
+    for leaf, step in zip(others, steps):
+        combs = [_couple(pattern.algebra, comb, leaf, *own) for comb in combs for own in step[comb.highest]]
     return combs
 
 
@@ -133,11 +156,13 @@ def _trees(pattern: Pattern) -> Iterator[Network]:
     partner = {
         own: other for own in _content(pattern, first) if (other := conjugate(algebra, own)) in available
     }
+    left_steps, left_ways = _steps(pattern, first, partner)
+    right_steps, right_ways = _steps(pattern, second, set(partner.values()))
+    _check_trees(sum(left_ways[own] * right_ways[other] for own, other in partner.items()))
     ending: dict[Weight, list[_Comb]] = {}
-    for comb in _combs(pattern, second, list(partner.values())):
+    for comb in _combs(pattern, second, right_steps):
         ending.setdefault(comb.highest, []).append(comb)
-    lefts = _combs(pattern, first, list(partner))
-    check_limit("terms", sum(len(ending[partner[left.highest]]) for left in lefts), "the list of trees")
+    lefts = _combs(pattern, first, left_steps)
     pairs = [(left, right) for left in lefts for right in ending[partner[left.highest]]]
     weights = {weight for pair in pairs for comb in pair for weight, _ in comb.choices}
     dims = {weight: dimension(algebra, weight) for weight in weights}
@@ -151,18 +176,43 @@ def _trees(pattern: Pattern) -> Iterator[Network]:
         yield _couple(algebra, left, right, (0,) * algebra.rank, 0).network
 
 
+def _affordable(trees: Iterator[Network], least: int) -> Iterator[Network]:
+    """The trees, refused once their tables are too large in all. The `least` needed are weighed at once."""
+    channels: set[Channel] = set()
+    rough: list[Channel] = []
+    total = 0
+    for batch in chain([list(islice(trees, least))], ([tree] for tree in trees)):
+        for part, _ in flatten(*batch)[0]:
+            if (
+                isinstance(part, Node)
+                and isinstance(channel := part.step, Channel)
+                and channel not in channels
+            ):
+                check_states(channel.algebra, channel.target)
+                channels.add(channel)
+                rough.append(channel)
+                total += _ENTRY_COST * rough_entries(channel) + _STATE_COST * channel.dim
+                while rough and total > limit("coefficients"):
+                    total -= _ENTRY_COST * (rough_entries(rough[-1]) - allowed_entries(rough[-1]))
+                    rough.pop()
+                check_limit("coefficients", total, "the set of couplings behind these invariants")
+        yield from batch
+
+
 class _Space:
     """The first independent trees, and the matrices with which substitutions act on them."""
 
     def __init__(self, pattern: Pattern, size: int) -> None:
         self.pattern = pattern
+        for weight in pattern.weights:
+            check_states(pattern.algebra, weight)
         vectors = [points(n, dimension(pattern.algebra, w), size) for n, w in enumerate(pattern.weights)]
         self._samplers = {exact: Sampler(vectors, exact) for exact in (False, True)}
         self._leaves: list[Network] = [Leaf(field) for field in range(len(pattern.weights))]
         self.trees: list[Network] = []
         span = Span()
         with progress("invariants", size, "invariants") as advance:
-            for tree in _trees(pattern):
+            for tree in _affordable(_trees(pattern), size):
                 if span.add(self._values(tree, self._leaves, False)):
                     self.trees.append(tree)
                     advance(1)

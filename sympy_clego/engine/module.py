@@ -24,6 +24,8 @@ from .tower import ONE
 from .unitary import Labels
 
 _NOTHING: Vector = {}
+# With its matrix elements, a state takes as much memory as so many in a list.
+_STATE_COST = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,8 +130,13 @@ def _module(algebra: CartanType, labels: Labels) -> Module:
     return reduce(_kronecker, parts, Module(algebra, [()], [ONE], []))
 
 
+def check_states(algebra: CartanType, highest: Weight) -> None:
+    """Refuse an irrep whose matrices would be too large."""
+    size = _STATE_COST * dimension(algebra, highest)
+    check_limit("states", size, f"the explicit irrep with Dynkin labels {algebra.labels(highest)}")
+
+
 def module(algebra: CartanType, highest: Weight) -> Module:
     """The irrep with a highest weight. Charges are ignored."""
-    labels = algebra.labels(highest)
-    check_limit("states", dimension(algebra.semisimple, labels), f"the irrep with Dynkin labels {labels}")
+    check_states(algebra.semisimple, labels := algebra.labels(highest))
     return _module(algebra.semisimple, labels)

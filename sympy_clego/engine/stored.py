@@ -65,7 +65,7 @@ def _column(digits: Array) -> Array:
 def _batches(channel: Channel) -> Iterator[list[tuple[Array, Rows]]]:
     """The states and their rows, regrouped from levels into batches of about one block."""
     batch, size = [], 0
-    for states, rows in descend(channel.product, channel.top, plan(channel.algebra, channel.target)):
+    for states, rows in descend(channel.product, [channel.top], plan(channel.algebra, channel.target)):
         low = 0
         while low < len(states):
             high = min(int(rows.start.searchsorted(rows.start[low] + _BLOCK - size)), len(states))

@@ -8,10 +8,12 @@ from math import prod
 from flint import fmpq
 
 from ..roots.cartan import CartanType
+from ..roots.weyl import dimension
 from ..support.cache import lookup, remember
 from ..support.limits import check_limit
 from .channel import Channel
 from .module import module
+from .sizes import allowed_entries
 from .sparse import primitive
 from .surds import rational_root
 from .unitary import Labels
@@ -43,6 +45,31 @@ class Tree:
     def squared_norm(self, state: State) -> int:
         norms = self.leaf_norms()
         return sum(x * x * prod([own[s] for own, s in zip(norms, key)]) for key, x in state.items())
+
+    def mean_size(self) -> float:
+        """From above, about the number of terms in a state."""
+        size = allowed_entries(self.channel) / self.channel.dim
+        size *= prod(child.mean_size() for child in (self.left, self.right) if child)
+        return min(size, prod(dimension(self.algebra, labels) for labels in self.leaves))
+
+    def sizes(self, wanted: Sequence[int]) -> dict[int, int]:
+        """From below, about the number of terms in some states, without composing anything."""
+        outer = self.channel.states(wanted)
+        sides = []
+        for side, child in enumerate((self.left, self.right)):
+            used = sorted({key[side] for state in outer for key in state})
+            # A child's states of one weight share their terms, so only the largest counts.
+            kinds = module(self.algebra, child.channel.target).weights if child else None
+            sizes = child.sizes(used) if child else dict.fromkeys(used, 1)
+            sides.append({s: (kinds[s] if kinds else s, sizes[s]) for s in used})
+        result = {}
+        for k, state in zip(wanted, outer):
+            largest: dict[object, int] = {}
+            for a, b in state:
+                (x, m), (y, n) = sides[0][a], sides[1][b]
+                largest[x, y] = max(largest.get((x, y), 0), m * n)
+            result[k] = sum(largest.values())
+        return result
 
     def states(self, wanted: Sequence[int]) -> list[State]:
         """Some states, written out over the leaves."""

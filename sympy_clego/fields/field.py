@@ -89,7 +89,8 @@ class Field(Printed, Atom):
         return _components(self)
 
     def _entries(self) -> list[sympy.Expr]:
-        return [self[index] for index in range(self._irrep.dim)]
+        kind = RealComponent if self._real else Component
+        return [kind(self, index) for index in range(self._irrep.dim)]
 
     def __getitem__(self, index: int) -> sympy.Expr:
         index = position(index, self._irrep.dim, "component")
@@ -246,7 +247,7 @@ def _bytes(vector: Any) -> int:
 
 @cached(_bytes)
 def _components(field: Field) -> ImmutableMatrix:
-    check_limit("states", field.irrep.dim, f"the list of the components of {field}")
+    check_limit("states", 4 * field.irrep.dim, f"the list of the components of {field}")
     return ImmutableMatrix(field._entries())
 
 
@@ -273,6 +274,7 @@ def vev_vector(field: Field, value: Any) -> ImmutableMatrix:
             raise CleGoError(f"{value} is in the {value.irrep} and cannot replace {field}, a {field.irrep}")
         return ImmutableMatrix(value._vector)
     if isinstance(value, int | sympy.Integer) and value == 0:
+        check_limit("states", 4 * field.irrep.dim, f"the vev of {field}")
         return ImmutableMatrix.zeros(field.irrep.dim, 1)
     if isinstance(value, sympy.Expr) and any(x.name == "subs_m" for x in value.atoms(sympy.Dummy)):
         raise CleGoError(
@@ -324,6 +326,6 @@ def families(name: str, irrep: Irrep, count: int, real: bool = False) -> tuple[F
     """Several fields in one irrep, named ``name1``, ``name2`` and so on."""
     if isinstance(count, bool) or not hasattr(count, "__index__") or count < 1:
         raise CleGoError(f"the number of families must be a whole number from 1, not {count!r}")
-    check_limit("terms", int(count), "the list of families")
+    check_limit("terms", 10 * int(count), "the list of families")
     Field(name, irrep, real)
     return tuple(Field._make(f"{name}{n + 1}", irrep, bool(real)) for n in range(count))

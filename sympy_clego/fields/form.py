@@ -96,8 +96,13 @@ class Form(Expr):
             return Form(self._key.unsealed(), *self.args[1:])
         return self._in_full()
 
+    def _check_size(self) -> None:
+        """Refuse to write out too many terms. It needs weights alone, and no basis of invariants."""
+        names = ", ".join(dict.fromkeys(field.name for field, _ in self._key.slots))
+        check_limit("terms", int(self._size()), f"this polynomial in {names}, written out,")
+
     def _in_full(self) -> Expr:
-        check_limit("terms", int(self._size()), f"{self._key} written out")
+        self._check_size()
         return _written_out(self)
 
     @property

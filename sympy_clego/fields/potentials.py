@@ -60,16 +60,24 @@ def _products(
         raise CleGoError(f"the degree must be a whole number from 1, not {degree!r}")
     check_limit("degree", int(degree), "the degree of this potential")
     total = comb(len(fields) + int(degree), int(degree)) - 1
-    check_limit("terms", total, "the list of the products of these fields")
+    check_limit("terms", 10 * total, "the list of the products of these fields")
     gauged = [
         ({field: field.irrep._highest[place] for field in fields}, 0)
         for place in fields[0].irrep._type.charge_places
     ]
+
+    def neutral(own: Sequence[Field]) -> bool:
+        sums = ((sum(table.get(field, 0) for field in own), n) for table, n in (*gauged, *symmetries))
+        return not any(charge % n if n else charge for charge, n in sums)
+
+    # If the invariants are out of reach, the highest power of the largest field mostly shows it at once.
+    largest = max(fields, key=lambda field: field.irrep.dim)
+    if neutral(highest := (largest,) * int(degree)):
+        invariants(*highest)
     with progress("potential", total, "products") as advance:
         for size in range(1, int(degree) + 1):
             for own in combinations_with_replacement(fields, size):
-                sums = ((sum(table.get(field, 0) for field in own), n) for table, n in (*gauged, *symmetries))
-                if not any(charge % n if n else charge for charge, n in sums):
+                if neutral(own):
                     yield own
                 advance(1)
 

@@ -13,7 +13,7 @@ from ..support.cache import cached
 from ..support.limits import check_limit
 from .branching import Projection, identity, simple_indices
 from .cartan import CartanType, Factor, Root, cartan_type
-from .subalgebras_maximal import Maximal, defining_weight, maximal_subalgebras, signature
+from .subalgebras_maximal import Maximal, defining_weight, maximal_subalgebras, signature, special_subalgebras
 from .subalgebras_regular import (
     algebra_dimension,
     as_in_textbooks,
@@ -24,6 +24,9 @@ from .subalgebras_regular import (
     simple_factors,
 )
 from .weyl import dimension
+
+# A search through no more types of algebra than this is never refused.
+_FREE_KINDS = 20
 
 
 class Replace(NamedTuple):
@@ -59,11 +62,18 @@ def same_nodes(a: Factor, b: Factor) -> list[int]:
     return [node for _, node in sorted(zip(normal_form(a)[1], normal_form(b)[1]))]
 
 
-def _moves(factors: Sequence[Factor], regular: bool) -> Iterator[tuple[Move, tuple[Factor, ...]]]:
-    """Each step to a maximal subalgebra that keeps all U(1)s, with the factors that it leaves."""
+def _moves(
+    factors: Sequence[Factor], regular: bool, special: bool = False
+) -> Iterator[tuple[Move, tuple[Factor, ...]]]:
+    """Each step to a maximal subalgebra that keeps all U(1)s, with the factors that it leaves.
+
+    The flags ask for only the regular ones, which keep the rank, or only the others.
+    """
     simple = [k for k, factor in enumerate(factors) if not factor.abelian]
     for k in simple:
-        for maximal in maximal_subalgebras(factors[k], regular):
+        for maximal in (
+            special_subalgebras(factors[k]) if special else maximal_subalgebras(factors[k], regular)
+        ):
             yield Replace(k, maximal), (*factors[:k], *maximal.projection.child.factors, *factors[k + 1 :])
     for a, b in combinations([] if regular else simple, 2):
         if normal_form(factors[a])[0] == normal_form(factors[b])[0]:
@@ -92,7 +102,8 @@ def _kind(factors: Sequence[Factor]) -> tuple[Factor, ...]:
 def maximal_chains(t: CartanType, target: CartanType | None = None) -> list[Chain]:
     """One step to each class of maximal subalgebras that keep all U(1)s, or to those of one type."""
     found: dict[Any, Chain] = {}
-    for move, factors in _moves(t.factors, target is not None and target.rank == t.rank):
+    flags = (False, False) if target is None else (target.rank == t.rank, target.rank < t.rank)
+    for move, factors in _moves(t.factors, *flags):
         if target is None or _kind(factors) == _kind(target.factors):
             projection = move_projection(t, move)
             found.setdefault(signature(projection), Chain(projection, (move,)))
@@ -105,6 +116,13 @@ def _useful_kinds(t: CartanType, target: CartanType) -> set[tuple[Factor, ...]]:
     size, largest = sum(map(algebra_dimension, wanted)), max(map(algebra_dimension, wanted), default=0)
     weights = sum(dimension(cartan_type(f), defining_weight(f)) for f in t.semisimple.factors)
     cost = 3 * t.rank**2 * (weights + 25 * t.rank)
+    work = "this search (name a step on the way to avoid it)"
+    for family, rank in t.factors if len(target.places) < len(t.places) else ():
+        # A classical factor splits in two at each node, and such a step is tried if the larger part has room.
+        if rank > 2 * _FREE_KINDS:
+            rooms = (algebra_dimension(Factor(family, rank - k)) for k in range(1, rank // 2))
+            if (kinds := sum(room >= size for room in rooms)) > _FREE_KINDS:
+                check_limit("characters", kinds * cost, work)
     start = _kind(t.factors)
     above: dict[tuple[Factor, ...], list[tuple[Factor, ...]]] = {start: []}
     pending, useful = [start], []
@@ -124,8 +142,8 @@ def _useful_kinds(t: CartanType, target: CartanType) -> set[tuple[Factor, ...]]:
                 if (lower := _kind(factors)) not in above:
                     pending.append(lower)
                 above.setdefault(lower, []).append(kind)
-        if len(pending) > 20:
-            check_limit("characters", len(pending) * cost, "this search (name a step on the way to avoid it)")
+        if len(pending) > _FREE_KINDS:
+            check_limit("characters", len(pending) * cost, work)
     for kind in useful:
         useful += above.pop(kind, [])
     return set(useful)

@@ -12,7 +12,7 @@ from ..engine.module import Module, module
 from ..engine.operators import coroot, orthonormal_cartan, root_operator, squared_length
 from ..engine.sparse import Vector
 from ..roots.cartan import CartanType, Root, Weight
-from ..roots.weyl import conjugate
+from ..roots.weyl import conjugate, dimension
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
 from .numbers import sympy_root
@@ -83,7 +83,8 @@ class IrrepMatrices:
     def lowering(self, i: Any) -> ImmutableSparseMatrix:
         """The real matrix that lowers a weight by a root.
 
-        `i` is a simple root counted from 1, 0 for the lowest root, or any root as a tuple over the simple ones.
+        `i` is a simple root counted from 1, 0 for the lowest root, or any root as a tuple over the
+        simple ones.
 
         >>> from sympy_clego import LieAlgebra
         >>> LieAlgebra("SU(2)").irrep(3).lowering(1).tolist()
@@ -124,8 +125,9 @@ class IrrepMatrices:
         return tuple(map(self._matrix, self._generator_entries()))
 
     def _generator_entries(self) -> list[Entries]:
+        size = 10 * dimension(self._type, self._highest) * self._type.dim
+        check_limit("coefficients", size, "the list of this irrep's generators")
         own = self._module
-        check_limit("coefficients", own.dim * self._type.dim, "the list of this irrep's generators")
         result = []
         for root in own.algebra.positive_roots:
             raising, _, scale = root_operator(own, root)
@@ -182,7 +184,7 @@ class IrrepMatrices:
         }
 
     def simple_root_states(self) -> tuple[ImmutableMatrix, ...]:
-        """The CleGo paper's basis of an adjoint's zero weight: each simple root's state, lowered by that root.
+        """The CleGo paper's basis of an adjoint's zero weight: each simple root's state, lowered by it.
 
         These unit vectors are not orthogonal, so they are no canonical fields: their Gram matrix is
         √(A_ab A_ba)/2.
