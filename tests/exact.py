@@ -41,6 +41,22 @@ def bracket(a, b):
     return (a * b - b * a).expand()
 
 
+def assert_defining_relations(r):
+    """Those of Chevalley and Serre."""
+    a = r.algebra.cartan_matrix
+    e, f, h = ([get(i + 1) for i in range(a.rows)] for get in (r.raising, r.lowering, r.cartan))
+    for i in range(a.rows):
+        assert e[i] == f[i].T and bracket(e[i], f[i]) == h[i]
+        for j in range(a.rows):
+            assert bracket(h[i], e[j]).todok() == (a[j, i] * e[j]).todok()
+            if i != j:
+                assert not bracket(e[i], f[j]).todok()
+                x = e[j]
+                for _ in range(-a[j, i]):
+                    x = bracket(e[i], x)
+                assert bool(x.todok()) == bool(h[j].todok()) and not bracket(e[i], x).todok()
+
+
 def assert_intertwines(coupling, states=None):
     for i in range(1, len(coupling.irrep.algebra.level_vector) + 1):
         for name in "lowering", "raising":

@@ -13,6 +13,13 @@ def field(name, algebra, *spec, real=False):
     return Field(name, LieAlgebra(algebra).irrep(*spec), real=real)
 
 
+def arguments(algebra, text):
+    """Each word is name:irrep, with a star for a conjugate and a capital for a real field."""
+    words = [word.rstrip("*").split(":") + [word.endswith("*")] for word in text.split()]
+    fields = [(field(name, algebra, spec, real=name.isupper()), star) for name, spec, star in words]
+    return [F.conjugate() if star else F for F, star in fields]
+
+
 def base_fields(expr):
     return sorted({x.field for x in expr.free_symbols if hasattr(x, "field")}, key=sympy.default_sort_key)
 
@@ -32,8 +39,11 @@ def at(expr, vectors):
     return expr.xreplace(vectors).expand()
 
 
-def assert_annihilated(invariants, seed=0):
-    """Along a random Hermitian element of the algebra, at an exact random point, nothing changes."""
+def assert_annihilated(invariants, seed=0, flat=False):
+    """Along a random Hermitian element of the algebra, at an exact random point, nothing changes.
+
+    The second order must show that the point moved, unless the algebra may leave the fields `flat`.
+    """
     fields, t = base_fields(sympy.Add(*invariants)), sympy.Symbol("t", real=True)
     gaussian = any(x.has(sympy.conjugate) for x in invariants)
     moved = {}
@@ -48,7 +58,7 @@ def assert_annihilated(invariants, seed=0):
         moved[F] = sympy.ImmutableMatrix((z + t * change).expand())
     for invariant in invariants:
         value = at(invariant, moved)
-        assert value.coeff(t, 1) == 0 and value.coeff(t, 2) != 0, invariant
+        assert value.coeff(t, 1) == 0 and (flat or value.coeff(t, 2) != 0), invariant
 
 
 def assert_independent(invariants):

@@ -2,25 +2,29 @@
 
 import copy
 import pickle
-import random
-from functools import reduce
 
-import numpy as np
 import pytest
 import sympy
-from polynomials import field
-from sympy import I, Matrix, conjugate
+from polynomials import arguments, field
+from sympy import I, Matrix
+from vacua import (
+    check_couplings,
+    check_fermion_masses,
+    check_goldstones,
+    check_scalar_masses,
+    embedding,
+    model,
+)
 
 from sympy_clego import (
     CleGoError,
+    Embedding,
     LieAlgebra,
     Vacuum,
     contract,
     invariant,
     invariants,
-    scalar_potential,
     standard_model,
-    superpotential,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::sympy_clego.VacuumWarning")
@@ -37,108 +41,73 @@ MODELS = [
 ]
 
 
-def model(parent, child, text, seed, chiral=False):
-    draw = random.Random(seed)
-    e = embedding(parent, child)
-    words = (word.split(":") for word in text.split())
-    fields = [field(name, parent, spec, real=name.isupper() and not chiral) for name, spec in words]
-    general = Vacuum.general(e, *fields)
-    vacuum = general.subs(
-        {x: draw.randint(1, 3) + (0 if x.is_real else I * draw.randint(0, 2)) for x in general.symbols}
-    )
-    return fields, Vacuum(e, {F: vev for F, vev in vacuum.vevs.items() if not vev.is_zero_matrix}), draw
-
-
-def embedding(parent, chain):
-    return reduce(lambda e, name: e.subalgebra(name), chain.split(">"), LieAlgebra(parent))
-
-
-def numbers_for(potential, draw):
-    return potential.xreplace(
-        {x: draw.randint(-4, 4) for x in sorted(potential.atoms(sympy.Symbol), key=str)}
-    )
-
-
-def all_values(spectrum):
-    matrices = [
-        (r, np.array(own.matrix.evalf().tolist(), complex).reshape(own.matrix.shape), own)
-        for r, own in spectrum.items()
-    ]
-    values = [(r, np.linalg.eigvalsh(x if own._squared else x @ x.conj().T)) for r, x, own in matrices]
-    return sorted(x for r, own in values for x in own for _ in range(r.dim))
-
-
-def second_derivatives(expr, rows, columns, fields, vacuum):
-    rule = {x: x.subs(F, vacuum.vevs.get(F, 0)) for F in fields for x in F.components}
-    slopes = [expr.diff(x) for x in rows]
-    return np.array([[complex(slope.diff(y).xreplace(rule)) for y in columns] for slope in slopes])
-
-
 @pytest.mark.parametrize("parent, child, text", MODELS)
 def test_multiplets_are_canonical_and_couplings_add_up(parent, child, text):
-    fields, vacuum, draw = model(parent, child, text, 1)
-    e, V = vacuum.embedding, numbers_for(scalar_potential(*fields, degree=3), draw)
-    for F in fields:
-        kinetic = sum(invariant(x, x.conjugate()).doit() / (1 + x.real) for x in F.split(e))
-        assert (invariant(F, F.conjugate()).subs(F, F.from_multiplets(e)) / (1 + F.real)).expand() == kinetic
-        assert F.split(e) == F.split(embedding(parent, child))
-    for fluctuations in False, True:
-        rule = {F: F.from_multiplets(e) for F in fields}
-        rule |= {F: vev + rule[F] if fluctuations else vev for F, vev in vacuum.vevs.items()}
-        expected = V.xreplace(rule).expand()
-        assert vacuum.effective(V, fluctuations).expand() == expected
-    assert vacuum.couplings(V.expand()) == vacuum.couplings(V)
-    assert (
-        vacuum.value(V)
-        == vacuum.coupling(V)
-        == V.xreplace({F: vacuum.vevs.get(F, 0) for F in fields}).expand()
-    )
+    check_couplings(*model(embedding(parent, child), text, 1))
 
 
 @pytest.mark.parametrize("parent, child, text", MODELS)
 def test_scalar_masses_are_the_hessians_eigenvalues(parent, child, text):
-    fields, vacuum, draw = model(parent, child, text, 2)
-    V = numbers_for(scalar_potential(*fields, degree=3), draw)
-    V += sum(invariant(F, F.conjugate()) for F in fields) ** 2
-    variables = list(dict.fromkeys(y for F in fields for x in F.components for y in (x, conjugate(x))))
-    hessian = second_derivatives(V.expand(), map(conjugate, variables), variables, fields, vacuum)
-    spectrum = vacuum.scalar_masses(V)
-    assert all((own.matrix - own.matrix.H).expand().is_zero_matrix for own in spectrum.values())
-    assert all_values(spectrum) == pytest.approx(list(np.linalg.eigvalsh(hessian)), abs=1e-8)
+    check_scalar_masses(*model(embedding(parent, child), text, 2))
 
 
 @pytest.mark.parametrize("parent, child, text", MODELS)
 def test_fermion_masses_are_the_hessians_singular_values(parent, child, text):
-    fields, vacuum, draw = model(parent, child, text, 3, chiral=True)
-    W = numbers_for(superpotential(*fields), draw).expand()
-    spectrum = vacuum.fermion_masses(W)
-    variables = [x for F in fields if W.has(F) or F in vacuum.vevs for x in F.components]
-    singular = np.linalg.svd(second_derivatives(W, variables, variables, fields, vacuum))[1]
-    assert all_values(spectrum) == pytest.approx(sorted(singular**2), abs=1e-7)
-    for own in spectrum.values():
-        for (i, j), x in np.ndenumerate(np.array(own.matrix.tolist(), object).reshape(own.matrix.shape)):
-            same = own.rows[i] == own.columns[j] and own.rows[i].irrep.dim == 1
-            assert x == (1 + same) * vacuum.coupling(W, own.rows[i], own.columns[j])
+    check_fermion_masses(*model(embedding(parent, child), text, 3, chiral=True))
 
 
 @pytest.mark.parametrize("parent, child, text", MODELS)
 def test_vector_masses_and_goldstones_theorem(parent, child, text):
-    fields, vacuum, draw = model(parent, child, text, 4)
-    total = np.zeros((LieAlgebra(parent).dim,) * 2)
-    for F, vev in vacuum.vevs.items():
-        moved = np.array([list((t * vev).evalf()) for t in F.irrep.generators()], complex)
-        total += (moved.conj() @ moved.T).real * (1 if F.real else 2)
-    masses = all_values(vacuum.vector_masses())
-    assert masses == pytest.approx(list(np.linalg.eigvalsh(total)), abs=1e-9)
-    assert sum(x > 1e-9 for x in masses) == vacuum.goldstones
+    check_goldstones(*model(embedding(parent, child), text, 4))
 
-    V = scalar_potential(*fields)
-    couplings = sorted(V.atoms(sympy.Symbol), key=str)
-    conditions = [part for x in vacuum.tadpoles(V) for part in x.as_real_imag()]
-    stationary = Matrix(conditions).jacobian(couplings).to_DM(extension=True).nullspace().to_Matrix()
-    values = Matrix([[draw.randint(1, 99) for _ in range(stationary.rows)]]) * stationary
-    spectrum = all_values(vacuum.scalar_masses(V.xreplace(dict(zip(couplings, values)))))
-    assert sum(abs(x) < 1e-10 * max(map(abs, spectrum)) for x in spectrum) == vacuum.goldstones
+
+@pytest.mark.parametrize("check", [check_couplings, check_scalar_masses])
+def test_a_subalgebra_with_complex_generators(check):
+    r = LieAlgebra("SU(3)").irrep(3)
+    e = Embedding.from_generators(r, "SU(2)", [sympy.sqrt(2) * (r.raising(1) + I * r.raising(2))])
+    check(*model(e, "a:6 B:8", 5))
+
+
+def test_a_scalar_matrix_has_the_conjugates_on_its_rows():
+    e, (a, b) = embedding("SU(3)", "SU(2)xU(1)"), arguments("SU(3)", "a:3 b:3")
+    term = (2 + 3 * I) * invariant(a.conjugate(), b)
+    spectrum = Vacuum(e, {}).scalar_masses(term + term.conjugate())
+    for x, y in zip(a.split(e), b.split(e)):
+        own, other = spectrum[x.irrep], spectrum[x.irrep.conjugate()]
+        assert own.rows == (x, y) and other.rows == (x.conjugate(), y.conjugate())
+        assert own.matrix == Matrix([[0, 2 + 3 * I], [2 - 3 * I, 0]]) == other.matrix.T
+
+
+def test_a_field_mixes_with_a_conjugate_by_the_sign_of_conjugation():
+    for spec in 2, 3, 4, 5:
+        e, (a, b) = embedding("SU(2)xU(1)", "SU(2)"), arguments("SU(2)xU(1)", f"a:({spec},1) b:({spec},-1)")
+        term = (2 + 3 * I) * invariant(a, b)
+        [own] = Vacuum(e, {}).scalar_masses(term + term.conjugate()).values()
+        quadratic = sum(
+            own.matrix[i, j] * (x.components.H * y.components)[0] / 2
+            for i, x in enumerate(own.rows)
+            for j, y in enumerate(own.columns)
+        )
+        rule = {F: F.from_multiplets(e) for F in (a, b)}
+        assert quadratic.expand() == (term + term.conjugate()).xreplace(rule).expand()
+
+
+def test_a_fermion_matrix_takes_the_first_component_of_a_row_and_the_last_of_a_column():
+    e, (a, b) = embedding("SU(2)xU(1)", "SU(2)"), arguments("SU(2)xU(1)", "a:(2,1) b:(2,-1)")
+    [own] = Vacuum(e, {}).fermion_masses(a[0] * b[1] - a[1] * b[0]).values()
+    assert own.rows == own.columns == (*a.split(e), *b.split(e)) and own.matrix == Matrix([[0, 1], [-1, 0]])
+
+
+def test_squared_fermion_masses_are_real_and_one_for_each_row():
+    e, (a, b, c) = embedding("SU(3)xU(1)", "SU(3)"), arguments("SU(3)xU(1)", "a:(3,1) b:(3,1) c:(3bar,-1)")
+    spectrum = Vacuum(e, {}).fermion_masses(3 * invariant(a, c) + 4 * I * invariant(b, c))
+    assert (spectrum[3].masses_squared, spectrum["3bar"].masses_squared) == ((0, 25), (25,))
+
+
+def test_an_invariant_that_starts_with_i_keeps_its_coupling():
+    e, (A, B, h) = embedding("SU(2)xU(1)", "SU(2)"), arguments("SU(2)xU(1)", "A:(3,0) B:(3,0) h:(2,1)")
+    rule, V = {F: F.from_multiplets(e) for F in (A, B, h)}, sum(invariants(A, B, h, h.conjugate()))
+    assert V.doit().has(I) and Vacuum(e, {}).effective(V).expand() == V.xreplace(rule).expand()
 
 
 def test_the_order_of_multiplets_sets_the_sign():

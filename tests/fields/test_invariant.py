@@ -3,7 +3,7 @@ from itertools import combinations_with_replacement, permutations
 import pytest
 import sympy
 from exact import irrep
-from polynomials import assert_annihilated, assert_independent, at, field, random_vector
+from polynomials import arguments, assert_annihilated, assert_independent, at, field, random_vector
 from sympy import I, Matrix, Rational, conjugate, sqrt
 from sympy.combinatorics import Permutation
 
@@ -21,13 +21,6 @@ from sympy_clego import (
 )
 
 slow = pytest.mark.slow
-
-
-def arguments(algebra, text):
-    """Each word is name:irrep, with a star for a conjugate and a capital for a real field."""
-    words = [word.rstrip("*").split(":") + [word.endswith("*")] for word in text.split()]
-    fields = [(field(name, algebra, spec, real=name.isupper()), star) for name, spec, star in words]
-    return [F.conjugate() if star else F for F, star in fields]
 
 
 def distinct(spec, count):
@@ -152,6 +145,7 @@ def test_the_cubic_of_a_bifundamental_is_its_determinant():
         ("SU(2)", "A:3 B:3 C:3"),
         ("SU(2)", "h:2 k:2* A:3 A:3"),
         ("SU(2)", "h:2 A:3 h:2*"),
+        ("SU(2)", "A:3 B:3 h:2 h:2*"),
         ("SU(3)", "a:3 b:3* c:3 b:3* d:8"),
         ("SO(5)", "a:4 a:4* a:4 a:4* B:5"),
     ],
@@ -181,6 +175,27 @@ def test_unit_norm_does_not_depend_on_the_order():
     assert cubic.doit() == (invariant(psi, psi, psi).doit() * 6 / sqrt(270)).expand()
     R = field("R", "SU(3)", 8, real=True)
     assert invariant(R, R, unit_norm=True).doit() == sum(x**2 / sqrt(8) for x in R.components)
+
+
+@pytest.mark.parametrize("text", ["a:3 b:3 C:3", "h:2 k:2 A:3", "k:2 A:3 h:2*", "A:3 B:3 C:3 s:1"])
+def test_the_conjugate_of_an_invariant_has_conjugate_coefficients(text):
+    x = invariant(*arguments("SU(2)", text))
+    assert conjugate(x).doit() == conjugate(x.doit()).expand()
+
+
+def test_a_contraction_counts_as_a_field_of_its_own_in_the_scale():
+    a, b, c = arguments("SU(3)", "a:3 b:8 c:6")
+    pair, own = contract(a, b, "6bar"), field("own", "SU(3)", "6bar")
+    for unit in False, True:
+        expected = invariant(own, c, unit_norm=unit).doit()
+        found = invariant(pair, c, unit_norm=unit).doit()
+        assert found == expected.xreplace(dict(zip(own.components, pair.components))).expand()
+
+
+@pytest.mark.parametrize("text", ["a:2 b:3 a:2* b:3*", "a:4 a:4* B:3 C:5", "a:2 b:4 C:3 a:2* b:4*"])
+def test_a_self_conjugate_product_of_pseudoreal_fields_has_a_real_basis(text):
+    polynomials = [x.doit() for x in invariants(*arguments("SU(2)", text))]
+    assert len(polynomials) > 1 and all(conjugate(x).expand() == x for x in polynomials)
 
 
 def test_the_square_of_the_quadratic_leads_the_quartics():

@@ -60,6 +60,13 @@ def test_a_scalar_potential_is_real_complete_and_independent(fields):
     assert_annihilated([V.subs({x: n + 1 for n, x in enumerate(parameters(V))})])
 
 
+def test_the_triple_product_of_real_triplets_has_a_real_coupling():
+    triplets = [field(name, "SU(2)", 3, real=True) for name in "ABC"]
+    V = scalar_potential(*triplets, degree=3).expand()
+    determinant = sympy.Matrix.hstack(*(F.components for F in triplets)).det()
+    assert V.coeff(sympy.Symbol("a_A_B_C", real=True)) == determinant.expand()
+
+
 def test_global_symmetries():
     H = families("H", irrep("SU(2)xU(1)", 2, "1/2"), 2)
     # With a Z2 there are two masses, four real quartics and a complex one, which a U(1) forbids.

@@ -1,5 +1,5 @@
 import pytest
-from exact import bracket, irrep
+from exact import assert_defining_relations, bracket, irrep
 from sympy import I, Matrix, Rational, SparseMatrix, eye, kronecker_product, sqrt
 
 from sympy_clego import CleGoError, LieAlgebra, LimitError
@@ -23,19 +23,7 @@ FAMILIES = [
 
 @pytest.mark.parametrize("algebra, spec", FAMILIES)
 def test_chevalley_and_serre_relations(algebra, spec):
-    r = irrep(algebra, spec)
-    a = r.algebra.cartan_matrix
-    e, f, h = ([get(i + 1) for i in range(a.rows)] for get in (r.raising, r.lowering, r.cartan))
-    for i in range(a.rows):
-        assert e[i] == f[i].T and bracket(e[i], f[i]) == h[i]
-        for j in range(a.rows):
-            assert bracket(h[i], e[j]).todok() == (a[j, i] * e[j]).todok()
-            if i != j:
-                assert not bracket(e[i], f[j]).todok()
-                x = e[j]
-                for _ in range(-a[j, i]):
-                    x = bracket(e[i], x)
-                assert x.todok() and not bracket(e[i], x).todok()
+    assert_defining_relations(irrep(algebra, spec))
 
 
 def test_cartan_has_the_kets_weights_and_then_the_charges():
@@ -142,6 +130,24 @@ def test_real_basis(algebra, spec):
     assert (u[0, 0], u[0, r.dim - 1]) == (1 / sqrt(2), I / sqrt(2))
     for t in r.generators():
         assert all(x.is_real for x in (I * u.H * t * u).expand().values())
+
+
+@pytest.mark.parametrize(
+    "algebra, spec", [("SU(3)", 27), ("SO(5)", 35), ("SO(5)", 5), ("G2", 27), ("SO(7)", 35)]
+)
+def test_the_real_basis_follows_the_stated_rule(algebra, spec):
+    r = irrep(algebra, spec)
+    u, c, unit = Matrix(r.real_basis()), Matrix(r.conjugation_matrix()), eye(r.dim)
+    zero = [k for k, ket in enumerate(r.states) if not any(ket.weight)]
+    for k in set(range(r.dim // 2)) - set(zero):
+        if r.states[k].weight not in [tuple(-x for x in ket.weight) for ket in r.states[:k]]:
+            assert u[k, :] == (unit[k, :] + I * unit[r.dim - 1 - k, :]) / sqrt(2)
+    found = []
+    for part in [(unit + c)[:, k] / 2 for k in zero] + [(unit - c)[:, k] / (2 * I) for k in zero]:
+        rest = sum((-x * (x.H * part)[0] for x in found), part).expand()
+        if any(rest):
+            found.append((rest / sqrt((rest.H * rest)[0].expand())).expand())
+    assert u[:, zero] == Matrix.hstack(*found)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,142 @@
+"""The cache is bounded, never changes a result, and survives an interrupt anywhere."""
+
+import gc
+import itertools
+import sys
+import tracemalloc
+
+import pytest
+from exact import irrep
+from fingerprints import PINNED, fingerprint, plain
+from polynomials import arguments
+from vacua import embedding
+
+from sympy_clego import clear_caches, clebsch_gordan, invariant, set_limits
+from sympy_clego.support import cache
+
+pytestmark = pytest.mark.filterwarnings("ignore::sympy_clego.VacuumWarning")
+
+
+@pytest.fixture(autouse=True)
+def fresh(monkeypatch):
+    """A store of its own, since an interrupt from a trace function can leave a lock held."""
+    monkeypatch.setattr(cache, "_store", cache._Store())
+    before = set_limits()
+    yield
+    set_limits(**before)
+
+
+def assert_sound():
+    total = sum(size for _, size in cache._store.entries.values())
+    assert cache.cached_bytes() == total <= set_limits()["cache_bytes"]
+
+
+def test_the_least_recently_used_values_go_first():
+    set_limits(cache_bytes=35_000)
+    for key in "abc":
+        cache.remember(key, key, 10_000)
+    cache.lookup("a")
+    cache.remember("d", "d", 10_000)
+    cache.remember("too large", "e", 35_000)
+    assert [cache.lookup(key) for key in (*"abcd", "too large")] == ["a", None, "c", "d", None]
+    assert_sound()
+
+
+@pytest.mark.parametrize("budget", [0, 2000])
+def test_lowering_the_limit_frees_memory(budget):
+    irrep("SU(3)", 27).lowering(1)
+    set_limits(cache_bytes=budget)
+    irrep("SU(3)", 27).lowering(1)
+    assert_sound()
+
+
+def some_work():
+    r, e = irrep("SU(3)", 8), embedding("SU(3)", "SU(2)xU(1)")
+    A, h = arguments("SU(3)", "A:8 h:3")
+    states = [c.state(c.irrep.dim // 2) for c in clebsch_gordan(r, r, to=8)]
+    return plain([r.lowering(2), states, e.singlets(r), invariant(h.conjugate(), A, h)])
+
+
+def test_no_cache_gives_the_same_results():
+    expected = some_work()
+    set_limits(cache_bytes=0)
+    assert some_work() == expected and cache.cached_bytes() == 0
+
+
+@pytest.mark.parametrize("name", ["states", "embeddings", "conjugate fields", "masses"])
+def test_a_tiny_cache_gives_the_same_results(name):
+    set_limits(cache_bytes=150_000)
+    assert fingerprint(name) == PINNED[name]
+    assert_sound()
+
+
+def test_iterating_over_channels_frees_those_that_are_done():
+    def held(budget):
+        """The bytes still in use after the last channel, with all couplings alive."""
+        clear_caches()
+        set_limits(cache_bytes=budget)
+        tracemalloc.start()
+        try:
+            couplings = clebsch_gordan(r, r)
+            for c in couplings:
+                c.state(1 % c.irrep.dim), c.to_coo()
+                assert_sound()
+            gc.collect()
+            return tracemalloc.get_traced_memory()[0]
+        finally:
+            tracemalloc.stop()
+
+    r = irrep("SU(3)", 64)
+    clebsch_gordan(r, r, to=8)[0].state(1)  # Imports and constants are no part of the measure.
+    assert held(500_000) < 1_000_000 < held(10**9) / 2
+
+
+def interrupted(work, line, within):
+    """Whether an interrupt came, at that line of those run in the files `within` a path."""
+    lines = itertools.count()
+
+    def trace(frame, event, _):
+        if within not in frame.f_code.co_filename:
+            return None
+        if event == "line" and next(lines) == line:
+            raise KeyboardInterrupt
+        return trace
+
+    before = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        work()
+    except KeyboardInterrupt:
+        return True
+    finally:
+        sys.settrace(before)
+    return False
+
+
+def test_an_interrupt_anywhere_leaves_the_results_as_they_were():
+    expected, count = some_work(), 0
+    for line in (int(1.2**n) for n in itertools.count(20)):
+        clear_caches()
+        if not interrupted(some_work, line, "sympy_clego"):
+            break
+        assert_sound()
+        assert some_work() == expected
+        count += 1
+    assert count > 20
+
+
+def test_an_interrupt_on_any_line_of_the_cache_keeps_its_books_right(monkeypatch):
+    def churn():
+        for key in "abcab":
+            cache.remember(key, key, 10_000)
+        clear_caches()
+
+    set_limits(cache_bytes=25_000)
+    for line in itertools.count():
+        monkeypatch.setattr(cache, "_store", cache._Store())
+        if not interrupted(churn, line, cache.__file__):
+            break
+        assert cache.cached_bytes() == sum(size for _, size in cache._store.entries.values())
+        churn()
+        assert_sound()
+    assert line > 20
