@@ -5,38 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import sympy
 from sympy import ImmutableMatrix
 
 from ..fields.field import Field
 from ..fields.multiplet import describe
-from ..support.errors import CleGoError
 from ..symbolic.irrep import Irrep
+from .eigenvalues import exact_eigenvalues, numeric_eigenvalues
 
 _SHOWN_ROWS, _SHOWN_OPERATIONS = 60, 40
-
-
-def _eigenvalues(block: sympy.Matrix) -> list[sympy.Expr]:
-    """Of a Hermitian matrix, in closed form where its characteristic polynomial has small factors."""
-    if block.rows == 1:
-        return [block[0]]
-    if block.has(sympy.Float) and not block.free_symbols:
-        return list(map(sympy.Float, np.linalg.eigvalsh(np.array(block.evalf().tolist(), complex))))
-    x = sympy.Dummy("x")
-    polynomial = (x * sympy.eye(block.rows) - block).det(method="berkowitz").expand()
-    values: list[sympy.Expr] = []
-    for factor, power in sympy.factor_list(polynomial, x)[1]:
-        if not block.free_symbols and sympy.degree(factor, x) > 2:
-            values += sympy.Poly(factor, x, extension=True).real_roots() * power
-        elif sympy.degree(factor, x) <= 2:
-            values += [root.expand() for root in sympy.roots(factor, x, multiple=True)] * power
-        else:
-            raise CleGoError(
-                f"these masses solve an equation of degree {sympy.degree(factor, x)} with symbols in it; "
-                "put in numbers first, or work with the matrix"
-            )
-    return values
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,20 +35,36 @@ class MassMatrix:
 
         For fermions these are the squared singular values, not the matrix's eigenvalues.
         """
+        if self.matrix.has(sympy.Float) and not self.matrix.free_symbols:
+            return self._floats(15)
         square = sympy.Matrix(self.matrix if self._squared else (self.matrix * self.matrix.H).expand())
-        values = [x for rows in square.connected_components() for x in _eigenvalues(square[rows, rows])]
+        values = [x for rows in square.connected_components() for x in exact_eigenvalues(square[rows, rows])]
         numeric = all(x.is_number for x in values)
         return tuple(sorted(values, key=(lambda x: sympy.re(x.n(30))) if numeric else sympy.default_sort_key))
 
-    def _summary(self, printed: Any, dots: str) -> str:
-        """The squared masses if they are quick to find and short."""
-        if self.matrix.free_symbols and max(self.matrix.shape) > 1 and not self.matrix.is_zero_matrix:
-            return dots
-        values = [
-            x.n(6) if x.is_number and (x.has(sympy.CRootOf) or x.is_Float) else x for x in self.masses_squared
-        ]
-        values = [sympy.factor(x) if x.free_symbols else x for x in values]
-        return ", ".join(printed(x) if sympy.count_ops(x) <= _SHOWN_OPERATIONS else dots for x in values)
+    def _floats(self, digits: int) -> tuple[sympy.Expr, ...]:
+        values = numeric_eigenvalues(self.matrix, not self._squared)
+        return tuple(sympy.Float(x, digits) if x else sympy.S.Zero for x in values)
+
+    def _summary(self, printed: Any, dots: str, modulus: str) -> str:
+        """The squared masses where they are quick to find and short; else their digits, or `dots`."""
+        symbolic = bool(self.matrix.free_symbols)
+        if symbolic and not self._squared and self.matrix.shape == (1, 1):
+            [entry] = self.matrix
+            short = sympy.count_ops(entry) <= _SHOWN_OPERATIONS
+            return (
+                modulus.format(printed(-entry if entry.could_extract_minus_sign() else entry))
+                if short
+                else dots
+            )
+        quick = (
+            self.matrix.rows == 1
+            if symbolic
+            else min(self.matrix.shape) <= 2 and not self.matrix.has(sympy.Float)
+        )
+        if quick and sympy.count_ops(list(self.masses_squared)) <= _SHOWN_OPERATIONS:
+            return ", ".join(map(printed, self.masses_squared))
+        return dots if symbolic else ", ".join(map(printed, self._floats(6)))
 
     def __repr__(self) -> str:
         cells = [["", *(field.name for field in self.columns)]]
@@ -108,7 +101,9 @@ class Spectrum(Mapping[Irrep, MassMatrix]):
         cells = [["irrep", "matrix", "fields", "masses squared"]]
         for irrep, own in self._matrices.items():
             parents = ", ".join(_parent(row).name for row in own.rows)
-            cells.append([str(irrep), "{}x{}".format(*own.matrix.shape), parents, own._summary(str, "...")])
+            cells.append(
+                [str(irrep), "{}x{}".format(*own.matrix.shape), parents, own._summary(str, "...", "|{}|^2")]
+            )
         return _aligned(cells)
 
     def _table(self, most: int) -> str:
@@ -116,7 +111,9 @@ class Spectrum(Mapping[Irrep, MassMatrix]):
         for irrep, own in list(self._matrices.items())[:most]:
             parents = ", ".join(_parent(row)._tex() for row in own.rows)
             shape = r"{} \times {}".format(*own.matrix.shape)
-            cells.append([irrep._tex(), shape, parents, own._summary(sympy.latex, r"\dots")])
+            cells.append(
+                [irrep._tex(), shape, parents, own._summary(sympy.latex, r"\dots", r"\left|{}\right|^2")]
+            )
         return _array("llll", cells + [[r"\vdots", "", "", ""]] * (len(self) > most))
 
     def _latex(self, printer: Any = None) -> str:

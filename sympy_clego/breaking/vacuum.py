@@ -114,7 +114,14 @@ class Vacuum:
         return Vacuum(self._embedding, {field: vev.subs(*args) for field, vev in self._vevs.items()})
 
     def _vectors(self) -> list[tuple[Any, ImmutableMatrix]]:
-        return [(field.irrep, vev) for field, vev in self._vevs.items()]
+        """The vevs. One with floats counts as its exact direction, if the embedding allows only one."""
+        vectors = []
+        for field, vev in self._vevs.items():
+            singlets = self._embedding.singlets(field.irrep) if vev.has(sympy.Float) else ()
+            vectors.append(
+                (field.irrep, singlets[0] if len(singlets) == 1 and not vev.is_zero_matrix else vev)
+            )
+        return vectors
 
     @property
     def unbroken(self) -> Embedding:
@@ -233,8 +240,10 @@ class Vacuum:
         )
         spectrum = masses.scalar_masses(expr, self._embedding, self._vevs)
         for irrep, own in spectrum.items():
-            pairs = ((x, -y.conjugate()) for x, y in zip(own.matrix, own.matrix.T))
-            if any((x + y).is_zero is False and not vanishes([x, y]) for x, y in pairs):
+            # Symbols without assumptions get the benefit of the doubt.
+            real = {x: sympy.Dummy(real=True) for x in own.matrix.free_symbols if x.is_real is None}
+            matrix = own.matrix.xreplace(real)
+            if not all(vanishes([x, -y.conjugate()]) for x, y in zip(matrix, matrix.T)):
                 raise CleGoError(f"V is not real, as the masses of the {irrep} show; add conjugate terms")
         return spectrum
 

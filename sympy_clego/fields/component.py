@@ -6,7 +6,9 @@ import sympy
 from sympy import AtomicExpr, S
 from sympy.core.kind import NumberKind
 
+from ..symbolic.arguments import column
 from ..symbolic.printing import Printed
+from .callers import in_series
 
 if TYPE_CHECKING:
     from .field import Field
@@ -50,16 +52,29 @@ class Component(Printed, AtomicExpr):
     def _eval_conjugate(self) -> sympy.Expr:
         return self if self.field.real else conjugate(self)
 
+    def _eval_Abs(self) -> sympy.Expr | None:
+        return None if self.field.real else sympy.sqrt(self * conjugate(self))
+
     def _eval_subs(self, old: Any, new: Any) -> Any:
+        if isinstance(old, sympy.MatrixBase) and old == self.field.components:
+            return column(new, len(old), f"the values of {self.field}'s components")[self.index]
         values = old._assignment(self.field, new) if hasattr(old, "_assignment") else None
         return self if values is None else values[self.index]
 
     def _xreplace(self, rule: Any) -> tuple[Any, bool]:
         if self in rule:
             return rule[self], True
-        for old in self.field, self.field.conjugate():
-            if old in rule:
-                return old._assignment(self.field, rule[old])[self.index], True
+        # A short rule is searched for contractions too, which raise. A long one would take too long.
+        for old in (
+            rule if isinstance(rule, dict) and len(rule) < 20 else (self.field, self.field.conjugate())
+        ):
+            values = (
+                old._assignment(self.field, rule[old])
+                if hasattr(old, "_assignment") and old in rule
+                else None
+            )
+            if values is not None:
+                return values[self.index], True
         return self, False
 
     def _text(self, unicode: bool = False) -> str:
@@ -99,6 +114,13 @@ class conjugate(sympy.conjugate):
 
     def _eval_derivative(self, variable: Any) -> sympy.Expr:
         return S.One if variable == self else S.Zero
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        # A series swaps its variable for a positive dummy, which would make the conjugate equal to it.
+        return self if isinstance(new, sympy.Dummy) and new.is_positive and in_series() else None
+
+    def _eval_as_leading_term(self, x: Any, logx: Any, cdir: Any) -> sympy.Expr:
+        return self
 
     def _eval_transpose(self) -> sympy.Expr:
         return self

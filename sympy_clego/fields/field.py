@@ -7,6 +7,7 @@ import sympy
 from sympy import Add, Atom, ImmutableMatrix, S, Tuple
 
 from ..engine.network import Conjugation, Leaf, Network, Node
+from ..roots.text import whole
 from ..support.cache import cached
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
@@ -150,6 +151,10 @@ class Field(Printed, Atom):
         """The field's vector over the states. It differs from the components only for a real field."""
         return slot_vector((self, False)).args
 
+    @property
+    def _diff_wrt(self) -> bool:
+        raise CleGoError(f"differentiate by a component such as {self}[0], or by {self}.components for all")
+
     def _has_matcher(self) -> Callable[[Any], bool]:
         return lambda part: isinstance(part, Component) and part.field == self
 
@@ -273,7 +278,7 @@ def vev_vector(field: Field, value: Any) -> ImmutableMatrix:
         if value.irrep != field.irrep:
             raise CleGoError(f"{value} is in the {value.irrep} and cannot replace {field}, a {field.irrep}")
         return ImmutableMatrix(value._vector)
-    if isinstance(value, int | sympy.Integer) and value == 0:
+    if whole(value) == 0:
         check_limit("states", 4 * field.irrep.dim, f"the vev of {field}")
         return ImmutableMatrix.zeros(field.irrep.dim, 1)
     if isinstance(value, sympy.Expr) and any(x.name == "subs_m" for x in value.atoms(sympy.Dummy)):

@@ -5,11 +5,10 @@ replace every variable. After a substitution or a derivative, a form is written 
 """
 
 from collections.abc import Sequence
-from traceback import walk_stack
 from typing import Any
 
 import sympy
-from sympy import Add, Expr, Mul, S, Tuple
+from sympy import Add, Expr, S, Tuple
 from sympy.core.kind import NumberKind
 from sympy.printing.pretty.stringpict import prettyForm
 
@@ -19,18 +18,16 @@ from ..support.cache import cached
 from ..support.errors import LimitError
 from ..support.limits import check_limit
 from ..symbolic.irrep import Irrep
+from ..symbolic.printing import Printed
+from .callers import variables_at_work
 from .key import Key
 from .ring import Ring, conjugate_constant, radical
 from .size import estimate, symbols
 
 # The most terms that are written out unasked. A substitution is often one of hundreds, so its bound is lower.
 SMALL, SMALL_DERIVATIVE = 600, 6000
-_SOLVABLE = 100
-
-
-def _called_from(package: str) -> bool:
-    """SymPy gives no other way to tell a user's `expand` from one inside its own algorithms."""
-    return any(frame.f_globals.get("__name__", "").startswith(package) for frame, _ in walk_stack(None))
+# The most that are written out inside SymPy's polynomial algorithms, which are dense in all variables.
+_FACTORABLE = 100
 
 
 def coordinates(ring: Ring, irrep: Irrep, vector: Sequence[Expr]) -> Coordinates:
@@ -63,7 +60,7 @@ class Form(Expr):
         form = Expr.__new__(
             key.source._form_class if untouched and not key.conjugated else Form, key, *vectors
         )
-        if (key.sealed or not untouched) and form._size() <= (SMALL if small is None else small):
+        if not untouched and form._size() <= (SMALL if small is None else small):
             return _written_out(form)
         return form
 
@@ -92,9 +89,7 @@ class Form(Expr):
 
     def doit(self, **hints: Any) -> Expr:
         """Write the polynomial out in components and their conjugates."""
-        if self._key.sealed:
-            return Form(self._key.unsealed(), *self.args[1:])
-        return self._in_full()
+        return self if self._size() > _FACTORABLE and variables_at_work() is not None else self._in_full()
 
     def _check_size(self) -> None:
         """Refuse to write out too many terms. It needs weights alone, and no basis of invariants."""
@@ -126,16 +121,24 @@ class Form(Expr):
         return Add(*(Form(key, *own, small=SMALL_DERIVATIVE) for own in terms))
 
     def _eval_subs(self, old: Any, new: Any) -> Any:
+        if isinstance(old, Form) and old._key.source == self._key.source and old == self.conjugate():
+            return new.conjugate()
         compound = old.is_Add or old.is_Mul or old.is_Pow
         if compound and not old.has(Form) and old.free_symbols and old.free_symbols <= self.free_symbols:
             return self._in_full()._subs(old, new)
         return None
 
+    def _xreplace(self, rule: Any) -> tuple[Any, bool]:
+        has_forms = isinstance(rule, dict) and any(isinstance(old, Form) for old in rule)
+        if has_forms and self not in rule and self.conjugate() in rule:
+            return sympy.conjugate(rule[self.conjugate()]), True
+        return super()._xreplace(rule)
+
     def _eval_conjugate(self) -> Expr:
         key = self._key
         if self._eval_is_real():
             return self
-        other = Key(key.source, key.index, not key.conjugated, key.sealed)
+        other = Key(key.source, key.index, not key.conjugated)
         if self._untouched:
             return Form(other, *other.vectors())
         return Form(other, *(Tuple(*(x.conjugate() for x in vector)) for vector in self.args[1:]))
@@ -151,27 +154,34 @@ class Form(Expr):
     def _eval_is_complex(self) -> bool | None:
         return self._untouched or None
 
+    def _eval_Abs(self) -> Expr | None:
+        return None if self._eval_is_real() else sympy.sqrt(self * self.conjugate())
+
     def as_real_imag(self, deep: bool = True, **hints: Any) -> Any:
-        return self._in_full().as_real_imag(deep, **hints)
+        return (self + self.conjugate()) / 2, (self - self.conjugate()) / (2 * sympy.I)
 
     def _eval_expand_basic(self, **hints: Any) -> Expr:
-        if self._key.sealed:
-            return self
-        if self._size() > _SOLVABLE and _called_from("sympy.solvers"):
+        """Write it out; but inside SymPy's algorithms, a large form is left whole, as a variable."""
+        variables = variables_at_work()
+        if variables is None or (self not in variables and self._size() <= _FACTORABLE):
+            return self._in_full()
+        if self not in variables and any(
+            x.free_symbols & self.free_symbols for x in variables if not isinstance(x, Form)
+        ):
             raise LimitError(
-                f"solve would have to factor about {int(self._size()):,} terms of {self._key}, and might "
-                "never finish; put in the vevs first, or call doit() to try anyway"
+                f"SymPy would have to work through about {int(self._size()):,} terms of {self._key}, and "
+                "might never finish; put in the vevs first, or call doit() to try anyway"
             )
-        return self._in_full()
+        return self
 
     def _eval_simplify(self, **options: Any) -> Expr:
         return sympy.simplify(self._in_full(), **options) if self._size() <= SMALL else self
 
     def _eval_nseries(self, x: Any, n: Any, logx: Any, cdir: int = 0) -> Any:
-        return self._in_full()._eval_nseries(x, n, logx, cdir)
+        return self._in_full()._eval_nseries(x, n, logx, cdir) if x in self.free_symbols else self
 
     def _eval_as_leading_term(self, x: Any, logx: Any, cdir: Any) -> Any:
-        return self._in_full().as_leading_term(x, logx=logx, cdir=cdir)
+        return self._in_full().as_leading_term(x, logx=logx, cdir=cdir) if x in self.free_symbols else self
 
     def _eval_evalf(self, precision: int) -> None:
         return None
@@ -181,6 +191,8 @@ class Form(Expr):
 
     def _eval_is_rational_function(self, variables: Any) -> bool | None:
         return all(x._eval_is_rational_function(variables) for own in set(self.args[1:]) for x in own) or None
+
+    _sage_ = Printed._sage_
 
     def _sympystr(self, printer: Any) -> str:
         return self._key._text() + ("" if self._untouched else ".subs(...)")
@@ -217,32 +229,3 @@ def unevaluated(key: Key) -> Any:
 def _written_out(form: Form) -> Expr:
     ring = Ring()
     return ring.expression(form._polynomial(ring))
-
-
-def _coeff(expr: Expr, x: Any, n: int = 1, right: bool = False, _first: bool = True) -> Expr:
-    """`Expr.coeff`, after writing out the forms in which `x` could hide."""
-    wanted = getattr(x, "free_symbols", None)
-    terms = Add.make_args(expr)
-    forms = [
-        own
-        for term in terms
-        for factor in Mul.make_args(term)
-        if isinstance(own := factor.as_base_exp()[0], Form)
-    ]
-    hiding = {form for form in forms if wanted and not x.has(form) and wanted & form.free_symbols}
-    if hiding:
-        rule = {form: form._in_full() for form in hiding}
-        expr = Add(*(_multiplied_out(term, rule) for term in terms))
-    return Expr.coeff(expr, x, n, right, _first)
-
-
-def _multiplied_out(term: Expr, rule: dict[Form, Expr]) -> Expr:
-    outside, inside = term.as_independent(*rule, as_Add=False)
-    ring = Ring()
-    polynomial = rule[inside] if inside in rule else ring.expression(ring.convert(inside))
-    return polynomial if outside is S.One else Add(*(outside * own for own in Add.make_args(polynomial)))
-
-
-# SymPy's coeff looks only at the factors of each term and has no hook, so it would answer 0 for a component
-# inside a form. On expressions without forms, these do what they did before.
-Form.coeff = Add.coeff = Mul.coeff = sympy.Pow.coeff = _coeff

@@ -10,6 +10,7 @@ from ..engine.network import Network
 from ..engine.polynomials import Polynomial
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
+from . import coeff as _coeff  # noqa: F401  (It makes SymPy's coeff see inside invariants.)
 from .basis import all_slots, conjugation_sign, elements, over_slots, pattern, scale
 from .field import Field, Slot, check_fields
 from .form import Form, unevaluated

@@ -16,33 +16,25 @@ class Key(Printed, Atom):
     and there are `_output_weight`, `_is_real` and `_describe`.
     """
 
-    __slots__ = ("source", "index", "conjugated", "sealed")
+    __slots__ = ("source", "index", "conjugated")
     source: Any
     index: int
     conjugated: bool
-    #: True only while `simplify` is at work, which must not write out a large form.
-    sealed: bool
 
-    def __new__(cls, source: Basic, index: int, conjugated: bool = False, sealed: bool = False) -> "Key":
+    def __new__(cls, source: Basic, index: int, conjugated: bool = False) -> "Key":
         key: Key = Atom.__new__(cls)
-        key.source, key.index, key.conjugated, key.sealed = source, index, conjugated, sealed
+        key.source, key.index, key.conjugated = source, index, conjugated
         return key
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Key, self._hashable_content()
 
     def _hashable_content(self) -> tuple[Any, ...]:
-        return self.source, self.index, self.conjugated, self.sealed
+        return self.source, self.index, self.conjugated
 
     def sort_key(self, order: Any = None) -> tuple[Any, ...]:
         content = type(self.source).__name__, self.source.sort_key(), self.index, self.conjugated
         return (2, 0, "Key"), (4, content), S.One.sort_key(), S.One
-
-    def _eval_simplify(self, **options: Any) -> "Key":
-        return Key(self.source, self.index, self.conjugated, sealed=True)
-
-    def unsealed(self) -> "Key":
-        return Key(self.source, self.index, self.conjugated)
 
     @property
     def slots(self) -> tuple[Slot, ...]:

@@ -35,6 +35,10 @@ class Printed:
         """Python code that makes the object from public names."""
         raise NotImplementedError
 
+    def _sage_(self) -> Any:
+        """With this error, Sage's numbers hand ``2 * object`` over to the object."""
+        raise AttributeError("convert to Sage with sympy_clego.to_sage(...)")
+
     def _sympystr(self, printer: Any) -> str:
         return self._text()
 

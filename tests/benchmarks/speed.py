@@ -30,7 +30,8 @@ E8 = "r = LieAlgebra('E8').irrep(3875); couplings = clebsch_gordan(r, r)\n"
 E6 = "g = LieAlgebra('E6'); psi, X = Field('psi', g.irrep(27)), Field('X', g.irrep(650))\n"
 ON_A_VEV = """
 F = Field("F", LieAlgebra({!r}).irrep({}))
-vev = Matrix([Symbol(f"v{{k}}") if k in (0, F.irrep.dim // 2, F.irrep.dim - 1) else 0 for k in range(F.irrep.dim)])
+dim = F.irrep.dim
+vev = Matrix([Symbol(f"v{{k}}") if k in (0, dim // 2, dim - 1) else 0 for k in range(dim)])
 assert len({{x.subs(F, vev) for x in invariants({})}} - {{0}}) == {}
 """
 TASKS = {

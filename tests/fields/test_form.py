@@ -9,7 +9,7 @@ from polynomials import field, random_vector
 from sympy import Add, I, Matrix, Mul, Rational, conjugate, symbols
 
 import sympy_clego
-from sympy_clego import Invariant, LimitError, contract, invariant, invariants, set_limits
+from sympy_clego import CleGoError, Invariant, LimitError, contract, invariant, invariants, set_limits
 from sympy_clego.fields import form
 
 H, S, R = field("H", "SU(2)", 2), field("S", "SU(2)", 3), field("R", "SU(2)", 3, real=True)
@@ -131,6 +131,8 @@ def test_what_cannot_be_done_on_a_large_invariant_raises():
     large = invariant(psi, psi, psi, X)
     with pytest.raises(LimitError, match="put in the vevs"):
         sympy.solve(large - 1, psi[0])
+    with pytest.raises(LimitError, match="put in the vevs"):
+        sympy.degree(large, psi[0])
     before = set_limits(terms=1000)
     try:
         for operation in large.doit, large.expand, lambda: (2 * large).coeff(psi[0]):
@@ -152,3 +154,40 @@ def test_the_quick_sum_equals_sympys():
         ):
             assert own == Add(*(Mul(*Mul.make_args(term)) for term in Add.make_args(own)))
     assert ring.expression(ring.convert(polynomial)) == polynomial
+
+
+def test_sympys_algorithms_treat_a_large_invariant_as_a_variable():
+    small, large = invariant(psi, psi, psi), invariant(psi, psi, psi, X)
+    W = y * small + x * large
+    assert sympy.series(W, x, 0, 2).removeO().coeff(x) == large
+    assert (
+        sympy.Poly(W, x, y).coeffs() == [large, small.doit()]
+        and sympy.factor(x * large + large) == (x + 1) * large
+    )
+    assert sympy.simplify(W).has(large) and sympy.solve(x * large - y, x) == [y / large]
+    assert sympy.re(large) == (large + conjugate(large)) / 2
+
+
+def test_an_invariant_as_the_variable():
+    a = FORMS[0]
+    assert sympy.degree(a**2, a) == 2 and sympy.Poly(x * a + y * a**2, a).coeffs() == [y, x]
+    assert (a + conjugate(a)).subs(a, I) == 0 == (a + conjugate(a)).xreplace({a: I})
+    with pytest.raises(CleGoError, match="use express"):
+        (x * a).expand().coeff(a)
+    assert (abs(a) ** 2).diff(H[0]) == a.diff(H[0]) * conjugate(a)
+
+
+def test_series_and_coeff_agree_with_derivatives():
+    square = invariant(H, H.conjugate())
+    terms = sympy.series(square + H[0] ** 3, H[0], 0, 3)
+    assert terms.removeO().expand() == square.doit()
+    cubic = (x * FORMS[0] + FORMS[0]).subs(S, (t, 0, 0))
+    assert cubic.coeff(H[1], 2) == (cubic.diff(H[1], 2) / 2).expand() != 0
+    assert square.subs(H.components, Matrix([1, 2 * I])) == 5
+    for call in (
+        lambda: square.diff(H),
+        lambda: square.coeff(H),
+        lambda: square.xreplace({contract(H, H, 3): 0}),
+    ):
+        with pytest.raises(CleGoError):
+            call()

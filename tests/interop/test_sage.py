@@ -214,17 +214,9 @@ set_limits(**set_limits(rank=n(200)))["rank"]
 
 
 #: Sage asks the right operand for ``_sage_()``, and SymPy's default raises an error that Sage does not catch.
-ON_THE_LEFT = ("n(2) * r", "n(2) * (", "q(1, 2) * V", "n(2) * H")
-KNOWN_FAULT = pytest.mark.xfail(strict=True, raises=(NotImplementedError, CleGoError))
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
-        pytest.param(call, marks=[KNOWN_FAULT] * call.startswith((*ON_THE_LEFT, "Vacuum(sm, {S: n(0)")))
-        for call in CALLS
-    ],
-)
+@pytest.mark.parametrize("call", CALLS)
 def test_sage_numbers_are_accepted(sage, call):
     g = LieAlgebra("SU(5)")
     r = g.irrep(5)
