@@ -18,7 +18,7 @@ _REMEDY = "put in numbers (floats, if they are not algebraic), or work with the 
 
 
 def numeric_eigenvalues(matrix: Matrix, square: bool) -> list[Any]:
-    """Of M, or with `square` of M M†, ascending. Floats count as exact, and the precision follows their range."""
+    """Of M, or with `square` of M M†, ascending. The precision follows the entries' range."""
     exact = matrix.xreplace({x: sympy.Rational(x) for x in matrix.atoms(sympy.Float)})
     sizes = [abs(complex(x.n(15))) for x in exact if x != 0]
     if not any(sizes):

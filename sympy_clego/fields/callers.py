@@ -1,7 +1,7 @@
 """Which of SymPy's algorithms is at work, if any.
 
-They call `expand`, `doit` and `subs` just as a user does, and have no hook that tells the two apart. But a user
-who expands a large invariant wants its terms, whereas `factor` or `solve` would never finish with them.
+They call `expand`, `doit` and `subs` just as a user does, and have no hook that tells the two apart. But a
+user who expands a large invariant wants its terms, whereas `factor` or `solve` would never finish with them.
 """
 
 from traceback import walk_stack

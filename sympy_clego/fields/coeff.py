@@ -1,7 +1,7 @@
 """A `coeff` that sees the components inside invariants.
 
 SymPy's looks only at the factors of each term and has no hook, so it would answer 0 for those. Importing this
-module puts a wrapper on SymPy's sums, products and powers, which changes nothing for expressions without fields.
+module wraps it on SymPy's sums, products and powers. Nothing changes for expressions without fields.
 """
 
 from typing import Any
