@@ -54,6 +54,11 @@ def power(algebra, spec, n):
     return [field("F", algebra, spec)] * n
 
 
+def value_of_power(n):
+    A = field("A", "SU(3)", 8)
+    return Vacuum.general(A.irrep.algebra.subalgebra("U(1)xU(1)"), A).value(invariant(A, A) ** n)
+
+
 def e7():
     return LieAlgebra("E8").subalgebra("E7xSU(2)")
 
@@ -78,6 +83,7 @@ OVERSIZED = {
     "count": ("characters", lambda: count_invariants(*power("E8", 3875, 12))),
     "search": ("characters", lambda: LieAlgebra("SU(100)").subalgebra("SU(2)xSU(3)")),
     "table": ("coefficients", lambda: square("E8", 147250, 147250).to_coo()),
+    "long integers": ("coefficients", lambda: square("SU(2)", 2001, 2001).to_coo()),
     "generators": ("coefficients", lambda: irrep("E8", 147250).generators()),
     "quartic": ("coefficients", lambda: invariants(*power("E8", 3875, 4))),
     "high degree": ("terms", lambda: invariants(*power("SU(3)", 27, 10))),
@@ -90,6 +96,7 @@ OVERSIZED = {
     "nested table": ("terms", lambda: nested(irrep("E6", 78), 3).to_coo()),
     "nested state": ("terms", lambda: nested(irrep("SU(2)", 2), 29).state(4)),
     "written out": ("terms", lambda: invariant(*power("E8", 248, 6)).doit()),
+    "value of a power": ("terms", lambda: value_of_power(10**6)),
     "degree": ("degree", lambda: invariants(*power("SU(2)", 3, 14))),
     "degree of a potential": ("degree", lambda: superpotential(field("F", "SU(2)", 3), degree=10**6)),
     "nested couplings": ("nesting", lambda: nested(irrep("SU(2)", 2), 100)),

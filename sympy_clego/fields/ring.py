@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cmp_to_key
 from itertools import groupby
-from math import prod
+from math import comb, prod
 from typing import Any
 
 import sympy
@@ -13,7 +13,7 @@ from sympy import Add, Basic, Mul, S
 from ..engine.polynomials import ANY_ORDER, UNIT, Polynomial, inner, multiply
 from ..engine.surds import split_root
 from ..support.errors import CleGoError
-from ..support.limits import check_limit
+from ..support.limits import check_limit, limit
 from ..symbolic.numbers import sympy_surd, to_sympy
 from .component import Component, variable
 
@@ -30,6 +30,16 @@ def radical(square: Any, factor: Any = 1, quarters: int = 0) -> Polynomial:
 
 def conjugate_constant(constant: Polynomial) -> Polynomial:
     return {key: -x if key[0] < 0 else x for key, x in constant.items()}
+
+
+def _power_size(base: Polynomial, exponent: int) -> int:
+    """About the terms of a power without small variables. A high power's are long, and count more."""
+    length = 1 + exponent // 10
+    monomials = {own for _, own in base if min(own, default=0) >= 0}
+    if not monomials or length**2 > limit("terms"):
+        return length**2
+    variables, degree = len(set().union(*monomials)), exponent * max(map(len, monomials))
+    return length * min(comb(len(monomials) + exponent - 1, exponent), comb(variables + degree, degree))
 
 
 class Ring:
@@ -72,8 +82,8 @@ class Ring:
         if expr.is_Pow and expr.exp is S.Half and expr.base.is_Integer and expr.base > 0:
             return radical(int(expr.base))
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
-            check_limit("terms", int(expr.exp), "this power")
             power, base = UNIT, self.convert(expr.base)
+            check_limit("terms", _power_size(base, int(expr.exp)), "this power")
             for _ in range(int(expr.exp)):
                 power = multiply(power, base, self.order)
             return power

@@ -92,8 +92,11 @@ class Coupling(Coefficients):
         """Refuse a table that is far too large, before any irrep is built."""
         channel = self._tree.channel
         check_limit("states", self.irrep.dim, f"the irrep with Dynkin labels {channel.target}")
-        if prod(self.shape) > limit("coefficients") and rough_entries(channel) > limit("coefficients"):
-            check_limit("coefficients", allowed_entries(channel), "this table of coefficients")
+        # At high spins the integers grow long, in proportion to the labels.
+        cost = 1 + min(sum(channel.left), sum(channel.right)) // 10
+        room = limit("coefficients") // cost
+        if prod(self.shape) > room and rough_entries(channel) > room:
+            check_limit("coefficients", cost * allowed_entries(channel), "this table of coefficients")
 
     def _states(self) -> Iterator[State]:
         self._check_size()

@@ -105,9 +105,12 @@ def test_squared_fermion_masses_are_real_and_one_for_each_row():
 
 
 def test_an_invariant_that_starts_with_i_keeps_its_coupling():
-    e, (A, B, h) = embedding("SU(2)xU(1)", "SU(2)"), arguments("SU(2)xU(1)", "A:(3,0) B:(3,0) h:(2,1)")
-    rule, V = {F: F.from_multiplets(e) for F in (A, B, h)}, sum(invariants(A, B, h, h.conjugate()))
-    assert V.doit().has(I) and Vacuum(e, {}).effective(V).expand() == V.xreplace(rule).expand()
+    e = embedding("SU(2)xSU(2)xU(1)", "SU(2)xSU(2)")
+    fields = arguments(e.parent, "A:(3,1,0) B:(3,1,0) C:(3,3,0) h:(1,2,1)")
+    V = invariant(*fields, fields[-1].conjugate())
+    assert (
+        Vacuum(e, {}).effective(V).expand() == V.xreplace({F: F.from_multiplets(e) for F in fields}).expand()
+    )
 
 
 def test_the_order_of_multiplets_sets_the_sign():

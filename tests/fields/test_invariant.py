@@ -198,6 +198,14 @@ def test_a_self_conjugate_product_of_pseudoreal_fields_has_a_real_basis(text):
     assert len(polynomials) > 1 and all(conjugate(x).expand() == x for x in polynomials)
 
 
+def test_a_trees_real_part_comes_before_its_imaginary_part():
+    a, B, C = arguments("SU(2)", "a:4 B:3 C:5")
+    tree = invariant(contract(a, B, 2), contract(a.conjugate(), C, 2)).expand()
+    basis = invariants(a, B, a.conjugate(), C)
+    for sign, expected in (1, [True, False, False]), (-1, [False, True, False]):
+        assert [x != 0 for x in express((tree + sign * conjugate(tree)).expand(), basis)] == expected
+
+
 def test_the_square_of_the_quadratic_leads_the_quartics():
     S = field("S", "SU(5)", 24, real=True)
     assert invariants(S, S, S, S)[0].doit() == (invariant(S, S).doit() ** 2).expand()
