@@ -199,8 +199,8 @@ def test_a_self_conjugate_product_of_pseudoreal_fields_has_a_real_basis(text):
 
 
 def test_a_trees_real_part_comes_before_its_imaginary_part():
-    a, B, C = arguments("SU(2)", "a:4 B:3 C:5")
-    tree = invariant(contract(a, B, 2), contract(a.conjugate(), C, 2)).expand()
+    a, B, C = arguments("SU(2)xU(1)", "a:(4,1) B:(3,0) C:(5,0)")  # Uncharged, a and a* would be alike.
+    tree = invariant(contract(a, B, "(2,1)"), contract(a.conjugate(), C, "(2,-1)")).expand()
     basis = invariants(a, B, a.conjugate(), C)
     for sign, expected in (1, [True, False, False]), (-1, [False, True, False]):
         assert [x != 0 for x in express((tree + sign * conjugate(tree)).expand(), basis)] == expected
