@@ -10,7 +10,7 @@ from typing import Any
 from ..engine.invariants import count
 from ..fields.field import Field
 from ..fields.form import unevaluated
-from ..fields.invariant import Arguments, _why_none, pattern
+from ..fields.invariant import Arguments, pattern, why_none
 from ..fields.invariant import invariants as basis_of_invariants
 from ..fields.key import Key
 from ..interop import export_document as documents
@@ -175,7 +175,7 @@ def invariants(options: Namespace) -> Iterator[str]:
     for n, field in enumerate(dict.fromkeys(fields)):
         parts += [_words(", " if n else ", with "), field, _words(" in the "), field.irrep]
     title = title_of(*parts, _words(" of "), typed[0].algebra)
-    notes = [] if number else [f"Reason: {_why_none(fields)}."]
+    notes = [] if number else [f"Reason: {why_none(fields)}."]
     if len(numbers) < len(typed):
         notes.append("A repeated irrep is one repeated field; for distinct fields, add --distinct.")
     things = list(dict.fromkeys(fields))

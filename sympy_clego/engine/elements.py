@@ -18,17 +18,13 @@ from .module import Module, module
 from .operators import root_operator
 from .radicals import Number, conjugate, scaled
 from .sparse import Vector, add, apply
-from .surds import rational_root
+from .surds import rational_root, to_fmpq
 
 Element = dict[Any, Number]
 
 
-def exact(x: Any) -> fmpq:
-    return fmpq(x.numerator, x.denominator)
-
-
 def cartan_element(row: Row) -> Element:
-    return {place: exact(x) for place, x in enumerate(row) if x}
+    return {place: to_fmpq(x) for place, x in enumerate(row) if x}
 
 
 def is_diagonal(element: Element) -> bool:
@@ -55,7 +51,7 @@ def act(t: CartanType, highest: Weight, element: Element, vector: Vector) -> Vec
             matrix, scale = root_matrix(own, key)
             add(image, x * scale, apply(matrix, vector))
         elif key in t.charge_places:
-            add(image, x * exact(highest[key]), vector)
+            add(image, x * to_fmpq(highest[key]), vector)
         else:
             node = t.places.index(key)
             add(image, x, {state: y * own.weights[state][node] for state, y in vector.items()})

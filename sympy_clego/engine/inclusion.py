@@ -11,8 +11,8 @@ from ..roots.branching import Projection, Row, identity, unit_row
 from ..roots.cartan import CartanType, Root, cartan_type
 from ..roots.subalgebras_regular import negative
 from .elements import Element, bracket, cartan_element, dagger, root_recipe
-from .radicals import combine, scaled
-from .sparse import add
+from .radicals import scaled
+from .sparse import add, apply
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +68,8 @@ class Inclusion:
 
     def image(self, element: Element) -> Element:
         """An element of the child as one of the parent."""
-        return combine(
-            element, {k: self.cartan[k] if isinstance(k, int) else self.root_image(k) for k in element}
+        return apply(
+            {k: self.cartan[k] if isinstance(k, int) else self.root_image(k) for k in element}, element
         )
 
     def then(self, inner: "Inclusion") -> "Inclusion":

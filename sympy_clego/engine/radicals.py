@@ -122,14 +122,6 @@ def conjugated(vector: Vector) -> Vector:
     return {key: conjugate(x) for key, x in vector.items()}
 
 
-def combine(coefficients: Vector, vectors: Any) -> Vector:
-    """The sum of ``coefficients[key] * vectors[key]``."""
-    total: Vector = {}
-    for key, x in coefficients.items():
-        add(total, x, vectors[key])
-    return total
-
-
 def inner(a: Vector, b: Vector, norms: Any) -> Number:
     """The Hermitian product, antilinear in `a`, in an orthogonal basis with these squared norms."""
     return sum((conjugate(x) * b[key] * norms[key] for key, x in a.items() if key in b), fmpq(0))

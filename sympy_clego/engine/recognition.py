@@ -20,11 +20,12 @@ from ..roots.subalgebras_regular import (
     smallest_charge,
     standard_charges,
 )
-from .elements import Element, bracket, cartan_element, dagger, exact, is_diagonal
+from .elements import Element, bracket, cartan_element, dagger, is_diagonal
 from .inclusion import Inclusion
-from .radicals import I, Number, combine, conjugate, relations, scaled, sqrt
+from .radicals import I, Number, conjugate, relations, scaled, sqrt
 from .rotation import approximate_rows, nearest_rationals, with_projection
-from .sparse import add
+from .sparse import add, apply
+from .surds import to_fmpq
 
 #: The eigenspaces of commuting elements, by their eigenvalues.
 _Spaces = dict[tuple[Any, ...], list[Element]]
@@ -62,7 +63,7 @@ def _hermitian(t: CartanType, space: Sequence[Element]) -> Iterator[Element]:
     keys = {key for x in space for key in x}
     for height in range(max((sum(key) for key in keys if not isinstance(key, int)), default=0), 0, -1):
         low = [{key: y for key, y in x.items() if isinstance(key, int) or sum(key) < height} for x in space]
-        for x in (combine(relation, space) for relation in relations(low)):
+        for x in (apply(space, relation) for relation in relations(low)):
             yield bracket(t, x, dagger(x))
     for x in space:
         yield from (bracket(t, x, dagger(x)), add(dagger(x), 1, x), add(scaled(-I, dagger(x)), I, x))
@@ -76,17 +77,17 @@ def _refine(t: CartanType, spaces: _Spaces, h: Element) -> tuple[Element, _Space
     [values] = approximate_rows(t, [h])
     if (row := nearest_rationals(values / np.abs(values).max())) is None:
         return None
-    if (scale := sqrt(exact(squared_norm(t, row)) / _product(t, h, h))) is None:
+    if (scale := sqrt(to_fmpq(squared_norm(t, row)) / _product(t, h, h))) is None:
         return None
     h = scaled(scale, h)
     levels = {sum(x * y for x, y in zip(row, weight)) for weight in t.root_weights.values()}
-    eigenvalues = list(map(exact, sorted({0, *levels, *(-x for x in levels)})))
+    eigenvalues = list(map(to_fmpq, sorted({0, *levels, *(-x for x in levels)})))
     finer: _Spaces = {}
     for weight, space in spaces.items():
         images = [bracket(t, h, x) for x in space]
         for value in eigenvalues:
             if found := relations([add(dict(image), -value, x) for image, x in zip(images, space)]):
-                finer[(*weight, value)] = [combine(relation, space) for relation in found]
+                finer[(*weight, value)] = [apply(space, relation) for relation in found]
     return (h, finer) if sum(map(len, finer.values())) == sum(map(len, spaces.values())) else None
 
 
@@ -141,7 +142,7 @@ def _charges(t: CartanType, centre: list[Element]) -> list[Element] | None:
         if (row := nearest_rationals(approximate_rows(t, [h])[0])) is None:
             return None
         place = next(place for place, x in enumerate(row) if x)
-        charges.append(scaled(exact(smallest_charge(t, row)[place]) / exact(row[place]), h))
+        charges.append(scaled(to_fmpq(smallest_charge(t, row)[place]) / to_fmpq(row[place]), h))
     return charges
 
 
@@ -150,7 +151,7 @@ def _chevalley(t: CartanType, torus: list[Element], spaces: _Spaces) -> Inclusio
 
     def order(root: tuple[Any, ...]) -> tuple[Any, ...]:
         """A linear order, in which a sum of the parent's positive root vectors is positive."""
-        dual = combine({k: x / norms[k] for k, x in enumerate(root) if is_diagonal(torus[k])}, torus)
+        dual = apply(torus, {k: x / norms[k] for k, x in enumerate(root) if is_diagonal(torus[k])})
         row = t.labels(_row(t, dual))
         return sum(row), *row, *root
 
@@ -163,7 +164,7 @@ def _chevalley(t: CartanType, torus: list[Element], spaces: _Spaces) -> Inclusio
     matrix = [[int(2 * scalar(a, b) / scalar(b, b)) for b in simple] for a in simple]
     raising = list(filter(None, (_normalised(t, spaces[root][0]) for root in simple)))
     values = [{i: root[k] for i, root in enumerate(simple) if root[k]} for k in range(len(torus))]
-    charges = _charges(t, [combine(relation, torus) for relation in relations(values)])
+    charges = _charges(t, [apply(torus, relation) for relation in relations(values)])
     if charges is None or len(raising) < len(simple):
         return None
     factors, _ = identify(matrix)

@@ -22,7 +22,8 @@ def add(target: Vector, factor: Any, vector: Mapping[Any, Any]) -> Vector:
     return target
 
 
-def apply(operator: Operator, vector: Vector) -> Vector:
+def apply(operator: Operator | Mapping[Any, Vector], vector: Vector) -> Vector:
+    """The sum of ``vector[key] * operator[key]``."""
     image: Vector = {}
     for state, x in vector.items():
         add(image, x, operator[state])

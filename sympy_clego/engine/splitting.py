@@ -15,13 +15,12 @@ from ..roots.casimirs import reality
 from ..roots.weyl import conjugate as conjugate_weight
 from ..support.cache import cached
 from .conjugation import conjugation
-from .elements import dagger, exact, is_diagonal, operator
+from .elements import dagger, is_diagonal, operator
 from .inclusion import Inclusion
 from .module import module
 from .radicals import (
     I,
     Number,
-    combine,
     conjugate,
     conjugated,
     inner,
@@ -30,6 +29,7 @@ from .radicals import (
     scaled,
 )
 from .sparse import Vector, add, apply
+from .surds import to_fmpq
 
 Steps = tuple[Inclusion, ...]
 #: The irrep at each step of a chain.
@@ -64,7 +64,7 @@ def _spaces(step: Inclusion, highest: Weight) -> dict[Weight, list[int]]:
     """The parent's states by the eigenvalues of those Cartan generators of the child that are diagonal."""
     t = step.parent
     rows = tuple(tuple(h.get(place, 0) for place in range(t.rank)) for h in step.cartan if is_diagonal(h))
-    project, weight = step.projection._replace(rows=rows), [exact(x) for x in highest]
+    project, weight = step.projection._replace(rows=rows), [to_fmpq(x) for x in highest]
     spaces: dict[Weight, list[int]] = {}
     for labels, states in module(t, highest).spaces.items():
         for place, label in zip(t.places, labels):
@@ -82,7 +82,7 @@ def highest_states(step: Inclusion, highest: Weight, lower: Weight) -> list[tupl
     for state in states:
         parts = [e[state] for e in raising]
         for place in (place for place, flag in enumerate(diagonal) if not flag):
-            parts.append(add({state: -exact(lower[place])}, 1, cartans(step, highest)[place][state]))
+            parts.append(add({state: -to_fmpq(lower[place])}, 1, cartans(step, highest)[place][state]))
         images.append({(k, u): x for k, part in enumerate(parts) for u, x in part.items() if x})
     return projected_kernel(states, images, module(step.parent, highest).norms)
 
@@ -201,8 +201,8 @@ def real_intertwiners(steps: Steps, highest: Weight, path: Path) -> list[Intertw
         for columns, _ in maps:
             top, norm = orthogonalise(columns[0], taken, norms)
             if top:
-                taken += [(top, norm), (combine(conjugated(coefficients(top)), mirrored), norm)]
+                taken += [(top, norm), (apply(mirrored, conjugated(coefficients(top))), norm)]
         tops = taken[::2]
     states = list(zip(*(columns for columns, _ in maps)))
     mixtures = [({k: x for k, x in coefficients(top).items() if x}, norm) for top, norm in tops]
-    return [Intertwiner([combine(mixture, images) for images in states], norm) for mixture, norm in mixtures]
+    return [Intertwiner([apply(images, mixture) for images in states], norm) for mixture, norm in mixtures]

@@ -10,10 +10,11 @@ from flint import acb, acb_mat, fmpq
 
 from ..roots.cartan import CartanType, Weight
 from ..roots.subalgebras_regular import negative
-from .elements import Element, exact, root_matrix
+from .elements import Element, root_matrix
 from .module import module
 from .radicals import conjugate, relations, terms
 from .sparse import Vector
+from .surds import to_fmpq
 
 #: Vectors in the modules' unnormalised bases, each with the highest weight of its irrep.
 Vectors = Sequence[tuple[Weight, Vector]]
@@ -31,7 +32,7 @@ def _image(t: CartanType, key: Any, vectors: Vectors, bar: Callable[[Any], Any])
                 if not isinstance(key, int):
                     column = {target: y * scale for target, y in matrix[state].items()}
                 elif key in t.charge_places:
-                    column = {state: exact(highest[key])}
+                    column = {state: to_fmpq(highest[key])}
                 else:
                     column = {state: fmpq(own.weights[state][t.places.index(key)])}
                 for target, y in column.items():

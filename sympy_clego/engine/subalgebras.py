@@ -22,11 +22,12 @@ from ..roots.subalgebras_search import (
 from ..support.cache import cached
 from ..support.limits import check_limit
 from .conjugation import conjugation
-from .elements import Element, exact, from_matrix
+from .elements import Element, from_matrix
 from .inclusion import Inclusion, beside, diagonal_inclusion, on_roots, select, whole
 from .module import module
-from .radicals import I, Number, combine, conjugate, conjugated, orthogonalise, scaled, sqrt
-from .sparse import Vector, add
+from .radicals import I, Number, conjugate, conjugated, orthogonalise, scaled, sqrt
+from .sparse import Vector, add, apply
+from .surds import to_fmpq
 
 
 def _unit(vector: Vector, norm: Number) -> Vector:
@@ -65,7 +66,7 @@ def _defining_basis(t: CartanType, child: CartanType, summands: Sequence[Weight]
     for k, (a, b) in enumerate(zip(units[: (len(zero) + 1) // 2], reversed(units)), start):
         basis[k] = a if a is b else _unit(add(dict(a), I, b), 2)
     for k in range(size // 2):
-        basis[size - 1 - k] = scaled(signs[k] * middle, combine(conjugated(basis[k]), mirror))
+        basis[size - 1 - k] = scaled(signs[k] * middle, apply(mirror, conjugated(basis[k])))
     return basis
 
 
@@ -82,7 +83,7 @@ def _by_branching(projection: Projection, summands: Sequence[Weight]) -> list[El
     raising = []
     for i in range(child.rank):
         e = {(k, s): {(k, u): x for u, x in parts[k].e[i][s].items()} for k, s in inverse}
-        images = (combine(combine(vector, e), inverse) for vector in basis)
+        images = (apply(inverse, apply(e, vector)) for vector in basis)
         matrix = {(u, s): x * roots[s] for s, image in enumerate(images) for u, x in image.items()}
         raising.append(from_matrix(t, highest, matrix))
     return raising
@@ -99,7 +100,7 @@ def _maximal_inclusion(maximal: Maximal) -> Inclusion:
     for terms in maximal.terms or ():
         raising.append({})
         for root, square, power in terms:
-            add(raising[-1], phases[power], {root: sqrt(exact(square))})
+            add(raising[-1], phases[power], {root: sqrt(to_fmpq(square))})
     return diagonal_inclusion(maximal.projection, raising)
 
 

@@ -2,12 +2,18 @@
 
 from functools import lru_cache
 from math import isqrt, prod
+from typing import Any
 
 from flint import fmpq, fmpz
 
 # Trial division and a quick ECM pass come first. What is left is factored in full only up to this size,
 # which takes a fraction of a second.
 _FULL_FACTORING_BITS = 160
+
+
+def to_fmpq(x: Any) -> fmpq:
+    """Any integer or fraction as a flint rational."""
+    return x if isinstance(x, fmpq) else fmpq(int(x.numerator), int(x.denominator))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -37,12 +43,6 @@ def _bounded_factors(n: fmpz) -> list[tuple[fmpz, int]]:
         else:
             factors.append((base, power))
     return factors
-
-
-def squarefree(n: int) -> tuple[int, int]:
-    """Write n > 0 as ``square**2 * rest``, and return both."""
-    square, primes = split_square(int(n))
-    return square, prod(primes)
 
 
 def split_root(x: fmpq) -> tuple[fmpq, frozenset[int]]:

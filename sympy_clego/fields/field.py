@@ -7,7 +7,7 @@ import sympy
 from sympy import Add, Atom, ImmutableMatrix, S, Tuple
 
 from ..engine.network import Conjugation, Leaf, Network, Node
-from ..roots.text import whole
+from ..roots.text import whole, whole_number
 from ..support.cache import cached
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
@@ -329,8 +329,7 @@ def check_fields(fields: Iterable[Any]) -> None:
 
 def families(name: str, irrep: Irrep, count: int, real: bool = False) -> tuple[Field, ...]:
     """Several fields in one irrep, named ``name1``, ``name2`` and so on."""
-    if isinstance(count, bool) or not hasattr(count, "__index__") or count < 1:
-        raise CleGoError(f"the number of families must be a whole number from 1, not {count!r}")
-    check_limit("terms", 10 * int(count), "the list of families")
+    count = whole_number(count, "the number of families", least=1)
+    check_limit("terms", 10 * count, "the list of families")
     Field(name, irrep, real)
     return tuple(Field._make(f"{name}{n + 1}", irrep, bool(real)) for n in range(count))

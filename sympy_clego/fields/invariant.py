@@ -133,10 +133,10 @@ def invariant(*fields: Field, unit_norm: bool = False) -> Invariant:
         raise CleGoError(
             f"there are {len(found)} invariants of {names}; call invariants(...) to get them all"
         )
-    raise CleGoError(f"there are 0 invariants of {names}: {_why_none(fields)}")
+    raise CleGoError(f"there are 0 invariants of {names}: {why_none(fields)}")
 
 
-def _why_none(fields: tuple[Field, ...]) -> str:
+def why_none(fields: tuple[Field, ...]) -> str:
     shape = pattern(fields)
     if engine.count(shape):
         return "they vanish once the contractions are written out; choose other messengers"

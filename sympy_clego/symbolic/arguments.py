@@ -1,11 +1,11 @@
 """Checks of the numbers, vectors and indices that users pass."""
 
 from collections.abc import Mapping
-from operator import index
 from typing import Any
 
 import sympy
 
+from ..roots.text import whole
 from ..support.errors import CleGoError, OutOfRangeError
 
 
@@ -39,8 +39,8 @@ def column(vector: Any, size: int, what: str) -> sympy.ImmutableMatrix:
 
 def position(value: Any, size: int, what: str) -> int:
     """A user's index into `size` things that count from 0."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or hasattr(value, "__len__"):
+    if (number := whole(value)) is None:
         raise CleGoError(f"a {what} is given by a whole number from 0 to {size - 1}, not by {value!r}")
-    if not 0 <= index(value) < size:
+    if not 0 <= number < size:
         raise OutOfRangeError(f"there is no {what} {value}; they count from 0 to {size - 1}")
-    return index(value)
+    return number

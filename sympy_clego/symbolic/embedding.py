@@ -13,6 +13,7 @@ from ..engine.inclusion import Inclusion, select, without
 from ..engine.subalgebras import chosen_inclusion
 from ..roots.branching import branch, embedding_indices, unit_row
 from ..roots.cartan import Weight
+from ..roots.characters import add_to
 from ..roots.subalgebras_regular import coroot_row, negative
 from ..roots.subalgebras_search import maximal_chains
 from ..roots.text import whole
@@ -224,8 +225,7 @@ class Embedding:
             irreps = self.parent.irrep(irrep)._irreps()
         total: dict[Weight, int] = {}
         for highest, copies in irreps.items():
-            for lower, count in branch(self._inclusion.projection, highest).items():
-                total[lower] = total.get(lower, 0) + copies * count
+            add_to(total, branch(self._inclusion.projection, highest), copies)
         return DirectSum._from_dict(self.algebra, total)
 
     def _explicit(self, spec: Any) -> Irrep:

@@ -4,10 +4,11 @@ from typing import Any
 
 import sympy
 
-from ..engine.elements import Element, bracket, dagger, exact, from_matrix, operator
+from ..engine.elements import Element, bracket, dagger, from_matrix, operator
 from ..engine.inclusion import Inclusion, failed_relation
 from ..engine.radicals import relations, sqrt
 from ..engine.rotation import with_projection
+from ..engine.surds import to_fmpq
 from ..roots.branching import Projection
 from ..roots.subalgebras_regular import rational_matrix
 from ..roots.text import shown
@@ -44,7 +45,9 @@ def _element(irrep: Irrep, matrix: Any, what: str, with_charge: bool) -> Element
     element = from_matrix(t, highest, entries)
     places = t.places + (t.charge_places if with_charge else ())
     if places:
-        weights = rational_matrix([(*w, *(exact(highest[p]) for p in places[len(w) :])) for w in own.weights])
+        weights = rational_matrix(
+            [(*w, *(to_fmpq(highest[p]) for p in places[len(w) :])) for w in own.weights]
+        )
         solution = (weights.transpose() * weights).solve(weights.transpose())
         for k, place in enumerate(places):
             if value := sum(solution[k, s] * x for (u, s), x in entries.items() if u == s):

@@ -12,14 +12,9 @@ import symengine
 import sympy
 from flint import fmpq
 
-from ..engine.surds import split_root
+from ..engine.surds import split_root, to_fmpq
 
 _HALF = symengine.Rational(1, 2)
-
-
-def rational(x: Any) -> fmpq:
-    """Any integer or fraction as a flint rational."""
-    return x if isinstance(x, fmpq) else fmpq(int(x.numerator), int(x.denominator))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -41,8 +36,8 @@ def root(square: Any, factor: Any = 1) -> Any:
     """``factor * sqrt(square)`` as a symengine number, for rationals with square >= 0."""
     if not square:
         return symengine.Integer(0)
-    outside, primes = split_root(rational(square))
-    return surd(outside * rational(factor), primes)
+    outside, primes = split_root(to_fmpq(square))
+    return surd(outside * to_fmpq(factor), primes)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -57,8 +52,8 @@ def sympy_surd(factor: fmpq, primes: Iterable[int] = ()) -> sympy.Expr:
 
 def sympy_root(square: Any, factor: Any = 1) -> sympy.Expr:
     """``factor * sqrt(square)`` as a SymPy number, for rationals with square > 0."""
-    outside, primes = split_root(rational(square))
-    return sympy_surd(outside * rational(factor), primes)
+    outside, primes = split_root(to_fmpq(square))
+    return sympy_surd(outside * to_fmpq(factor), primes)
 
 
 @lru_cache(maxsize=1 << 16)

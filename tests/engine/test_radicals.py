@@ -5,7 +5,8 @@ from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sympy_clego.engine.radicals import approximate, combine, conjugate, from_terms, relations, sqrt
+from sympy_clego.engine.radicals import approximate, conjugate, from_terms, relations, sqrt
+from sympy_clego.engine.sparse import apply
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 coefficients = st.builds(fmpq, st.integers(-5, 5).filter(bool), st.integers(1, 4))
@@ -41,6 +42,6 @@ def test_a_nested_root_is_no_radical():
 def test_relations(x, y, z):
     first, second = {0: fmpq(1), 1: x}, {1: sqrt(2), 2: y}
     images = [{k: v for k, v in image.items() if v} for image in (first, second)]
-    assert relations([*images, combine({0: z, 1: y}, images)]) == [
+    assert relations([*images, apply(images, {0: z, 1: y})]) == [
         {k: v for k, v in enumerate([-z, -y, 1]) if v}
     ]
