@@ -123,7 +123,7 @@ def test_bad_input():
         (lambda: contract(T, S, 45), "2 times"),
         (lambda: contract(A, B, 6), r"8 \+ 1"),
         (lambda: contract(A, S, 1), r"SU\(3\).*SU\(5\)"),
-        (lambda: families("F", LieAlgebra("G2").irrep(7), 0), "from 1"),
+        (lambda: families("F", LieAlgebra("G2").irrep(7), 0), "at least 1"),
     ]:
         with pytest.raises(CleGoError, match=message):
             call()
