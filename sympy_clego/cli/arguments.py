@@ -51,11 +51,6 @@ def _limit(text: str) -> tuple[str, int]:
     return name.strip(), _count(value)
 
 
-def _algebra(text: str) -> str:
-    """Python's ``["A", 4]`` arrives as text."""
-    return re.sub(r"""^[\[(] *["']?([A-Za-z]+)["']? *, *([0-9]+) *[\])]$""", r"\1(\2)", text.strip())
-
-
 def _commands() -> dict[str, _Parser]:
     parsers = {}
 
@@ -73,7 +68,7 @@ def _commands() -> dict[str, _Parser]:
         )
         parser.set_defaults(run=run)
         if typed:
-            parser.add_argument("algebra", type=_algebra, help='such as SU5, "SO(10)", E6 or SU3xSU2xU1')
+            parser.add_argument("algebra", help='such as SU5, "SO(10)", E6 or SU3xSU2xU1')
         return parser.add_argument
 
     irrep: dict[str, Any] = {"metavar": "irrep", "type": str.strip, "help": 'such as 27, 27bar or "[1,0]"'}
@@ -103,7 +98,7 @@ def _commands() -> dict[str, _Parser]:
     add("--distinct", action="store_true", help="make every irrep on the line a field of its own")
 
     add = command(commands.branch, 'E6 "SO(10)xU(1)" 27', "SO10 SM 16", 'E8 "E6xSU3 > F4xSU3" 248')
-    add("subalgebra", type=_algebra, help="a name, a chain A > B, or SM for the Standard Model")
+    add("subalgebra", help="a name, a chain A > B, or SM for the Standard Model")
     add("irrep", **irrep)
     add("--copy", metavar="N", type=_count, help="which one, if the (last) name fits several subalgebras")
     add("--via", metavar="NAME", help="with SM, a subalgebra on the way, such as Pati-Salam")

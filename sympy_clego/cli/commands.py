@@ -186,7 +186,7 @@ def branch(options: Namespace) -> Iterator[str]:
     """Decompose an irrep under a subalgebra, with its U(1) charges."""
     [irrep] = _irreps(options)
     embedding: Any = irrep.algebra
-    if options.subalgebra.lower() in ("sm", "standard model"):
+    if options.subalgebra.strip().lower() in ("sm", "standard model"):
         if options.copy is not None:
             raise CleGoError("--copy does not go with SM; choose its chain with --via")
         embedding = standard_model(embedding, options.via)

@@ -17,6 +17,10 @@ _SUBSCRIPT = (
     r"|(?<=\))([a-wyz]|'+))?"
 )
 _FACTOR = re.compile(rf"{_HEAD}{_POWER}{_SUBSCRIPT}{_POWER}(?: ?[x×*+] ?(?=.)|$)", re.IGNORECASE)
+#: Python's ``["A", 4]`` as text, in which `plain` has made two primes of a double quote.
+_PAIR = re.compile(r"^[\[(] ?'{0,2}([A-Za-z]+)'{0,2} ?, ?([0-9]+) ?[\])]$")
+#: One factor under a power, as in ``[SU(3)]^3``.
+_BRACKETED = re.compile(rf"\[ ?({_HEAD}) ?\](?= ?\^)", re.IGNORECASE)
 _EXAMPLES = "write a name such as SU(5), SO(10), Sp(6), E6, A4 or SU(3)xSU(2)xU(1)"
 _EXCEPTIONAL = {("E", 6), ("E", 7), ("E", 8), ("F", 4), ("G", 2)}
 _SU2 = Factor("A", 1)
@@ -31,7 +35,7 @@ def parse_algebra(name: Any) -> tuple[CartanType, tuple[str, ...]]:
         name = f"{name[0]}({shown(size)})"
     if not isinstance(name, str):
         raise CleGoError(f"{shown(name)} is not the name of a Lie algebra; {_EXAMPLES}")
-    text = plain(name)
+    text = _BRACKETED.sub(r"\1", _PAIR.sub(r"\1(\2)", plain(name)))
     if text == "trivial":
         return cartan_type(), ()
     factors: list[Factor] = []

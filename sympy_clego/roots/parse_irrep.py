@@ -113,6 +113,8 @@ def _one_spec(t: CartanType, spec: Any, numbering: str | None) -> Weight:
                 "take all irreps from one algebra"
             )
         return tuple(spec._highest)
+    if _is_irrep(getattr(spec, "irrep", None)):
+        raise CleGoError(f"{shown(spec)} is no irrep, but has one; pass its attribute irrep, as in F.irrep")
     if isinstance(spec, str):
         text = _compact(spec)
         if (match := re.fullmatch(rf"(.*[)\]}}]){_BAR}", text, re.I)) and inside_brackets(match[1]):

@@ -54,7 +54,7 @@ def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any) -> Inclusion:
         if any(0 < len(charges) < len(chain.projection.child.charge_places) for chain, charges in found):
             message += "; for other U(1)s, keep all and use with_charges(), or use standard_model()"
         raise CleGoError(message)
-    choice = found[0 if copy is None else position(copy, len(found), "copy of this subalgebra")]
+    choice = found[0 if copy is None else position(copy, len(found), "copy")]
     step = chosen_inclusion(choice, target)
     return beside(parent._type, child._type, kept, step) if kept else step
 

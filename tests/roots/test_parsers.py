@@ -9,7 +9,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sympy_clego import CleGoError, LieAlgebra
+from sympy_clego import CleGoError, Field, LieAlgebra
 from sympy_clego.roots.parse_irrep import parse_paper_labels
 
 SM = "SU(3)xSU(2)xU(1)"
@@ -21,8 +21,8 @@ ALGEBRAS = {
     SM: [SM.replace("x", sign) for sign in ["X", "×", "*", " ⊗ ", "+", r"\times "]],
     "SU(3)_C x SU(2)_L x U(1)_X": ["SU(3)_CxSU(2)_LxU(1)_X", "su3_{C} × su2_L × u1_X"],
     "SU(2)_R x U(1)_{B-L}": ["SU(2)R x U(1)_B-L"],
-    "SU(3)xSU(3)xSU(3)": ["SU(3)^3", "SU(3)³", "SU(3)^{3}"],
-    "SU(35)": ["A34"],
+    "SU(3)xSU(3)xSU(3)": ["SU(3)^3", "SU(3)³", "SU(3)^{3}", "[SU(3)]^3", "[su3]³"],
+    "SU(35)": ["A34", '["A", 34]', "('A',34)", "[A, 34]"],
     "U(1)": ["SO(2)"],
     "SU(2)": ["SO(3)", "Sp(2)", "B1", "C1"],
     "SU(2)xSU(2)": ["SO(4)", "D2"],
@@ -50,6 +50,7 @@ REFUSED = [
     ("F5", 1, "exceptional"),
     ("SU(N)", 1, "whole number"),
     ("SU(3)x", 1, "cannot read"),
+    ("[SU(3)xSU(2)]^2", 1, "cannot read"),
     ("SU(100000)", 1, "set_limits"),
     ("SU(5)", 7, "5 and 10"),
     ("SO(8)", 8, "8v, 8s, 8c"),
@@ -79,6 +80,13 @@ def test_irreps(name, highest, typed):
 def test_refusals(name, spec, message):
     with pytest.raises(CleGoError, match=message):
         LieAlgebra(name).irrep(spec)
+
+
+@pytest.mark.parametrize("name", ["SU(5)", SM])
+def test_a_field_in_place_of_its_irrep(name):
+    g = LieAlgebra(name)
+    with pytest.raises(CleGoError, match=r"H is no irrep.*F\.irrep"):
+        g.subalgebra("trivial").singlets(Field("H", g.trivial))
 
 
 def test_numbers_that_behave_as_sages():
