@@ -24,8 +24,11 @@ class MassMatrix:
     of ``columns[j]``. For bosons the matrix is Hermitian, and holds squared masses.
     """
 
+    #: Masses for fermions, and squared masses for bosons.
     matrix: ImmutableMatrix
+    #: The multiplets in this irrep.
     rows: tuple[Field, ...]
+    #: For fermions the multiplets in the conjugate irrep, and for bosons the same as `rows`.
     columns: tuple[Field, ...]
     _squared: bool
 

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 class Component(Printed, AtomicExpr):
     """``F[i]``. It is no ``Symbol``, since symengine would swap that for a plain one of the same name."""
 
-    __slots__ = ("field", "index")
-    field: "Field"
-    index: int
+    __slots__ = ("_field", "_index")
+    _field: "Field"
+    _index: int
     is_symbol = True
     is_commutative = True
     is_complex = True
@@ -29,17 +29,27 @@ class Component(Printed, AtomicExpr):
 
     def __new__(cls, field: "Field", index: int) -> "Component":
         component: Component = AtomicExpr.__new__(cls)
-        component.field, component.index = field, index
+        component._field, component._index = field, index
         return component
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.field, self.index)
+        return type(self), (self._field, self._index)
 
     def _hashable_content(self) -> tuple[Any, ...]:
-        return self.field, self.index
+        return self._field, self._index
 
     def sort_key(self, order: Any = None) -> tuple[Any, ...]:
-        return (2, 1, "Component"), (2, (self.field.sort_key(), self.index)), S.One.sort_key(), S.One
+        return (2, 1, "Component"), (2, (self._field.sort_key(), self._index)), S.One.sort_key(), S.One
+
+    @property
+    def field(self) -> "Field":
+        """The F of ``F[i]``."""
+        return self._field
+
+    @property
+    def index(self) -> int:
+        """The i of ``F[i]``."""
+        return self._index
 
     @property
     def name(self) -> str:
@@ -50,44 +60,44 @@ class Component(Printed, AtomicExpr):
         return {self}
 
     def _eval_conjugate(self) -> sympy.Expr:
-        return self if self.field.real else conjugate(self)
+        return self if self._field.real else conjugate(self)
 
     def _eval_Abs(self) -> sympy.Expr | None:
-        return None if self.field.real else sympy.sqrt(self * conjugate(self))
+        return None if self._field.real else sympy.sqrt(self * conjugate(self))
 
     def _eval_subs(self, old: Any, new: Any) -> Any:
-        if isinstance(old, sympy.MatrixBase) and old == self.field.components:
-            return column(new, len(old), f"the values of {self.field}'s components")[self.index]
-        values = old._assignment(self.field, new) if hasattr(old, "_assignment") else None
-        return self if values is None else values[self.index]
+        if isinstance(old, sympy.MatrixBase) and old == self._field.components:
+            return column(new, len(old), f"the values of {self._field}'s components")[self._index]
+        values = old._assignment(self._field, new) if hasattr(old, "_assignment") else None
+        return self if values is None else values[self._index]
 
     def _xreplace(self, rule: Any) -> tuple[Any, bool]:
         if self in rule:
             return rule[self], True
         # A short rule is searched for contractions too, which raise. A long one would take too long.
         for old in (
-            rule if isinstance(rule, dict) and len(rule) < 20 else (self.field, self.field.conjugate())
+            rule if isinstance(rule, dict) and len(rule) < 20 else (self._field, self._field.conjugate())
         ):
             values = (
-                old._assignment(self.field, rule[old])
+                old._assignment(self._field, rule[old])
                 if hasattr(old, "_assignment") and old in rule
                 else None
             )
             if values is not None:
-                return values[self.index], True
+                return values[self._index], True
         return self, False
 
     def _text(self, unicode: bool = False) -> str:
-        return f"{self.field.name}[{self.index}]"
+        return f"{self._field.name}[{self._index}]"
 
     def _tex(self, abridged: bool = False) -> str:
-        return f"{{{self.field._tex()}}}_{{{self.index}}}"
+        return f"{{{self._field._tex()}}}_{{{self._index}}}"
 
     def _mathematica(self) -> str:
-        return f"{self.field._mathematica()}[{self.index}]"
+        return f"{self._field._mathematica()}[{self._index}]"
 
     def _source(self) -> str:
-        return f"{self.field._source()}[{self.index}]"
+        return f"{self._field._source()}[{self._index}]"
 
     def _pythoncode(self, printer: Any) -> str:
         # As this is no identifier, lambdify puts a dummy in its place.

@@ -63,6 +63,7 @@ class Coupling(Coefficients):
 
     _left: "Irrep | Coupling"
     _right: "Irrep | Coupling"
+    #: The irrep whose states are expanded.
     irrep: Irrep
     #: Which copy of `irrep` in the last product this is, from 0.
     copy: int

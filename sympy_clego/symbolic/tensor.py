@@ -219,6 +219,7 @@ def _dual_basis(basis: sympy.Matrix) -> dict[int, list[tuple[int, Any]]]:
 class Tensor(Coefficients):
     """A coupling after `filter`, `scale` or `change_basis`. It has the same accessors, but is no factor."""
 
+    #: The irrep whose states are expanded.
     irrep: Irrep
     _factors: tuple[Irrep, ...]
     _sizes: tuple[int | None, ...]

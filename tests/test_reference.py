@@ -1,0 +1,38 @@
+"""Whatever is public is promised, so the manual's reference lists all of it."""
+
+import re
+from pathlib import Path
+
+import pytest
+import sympy
+
+import sympy_clego
+from sympy_clego import Field, LieAlgebra, Tensor, write_table
+
+REFERENCE = (Path(__file__).parents[1] / "docs" / "reference.md").read_text(encoding="utf-8")
+
+
+def test_the_reference_has_every_public_name_once():
+    assert sorted(re.findall(r"^\.\. auto\w+:: (\w+)$", REFERENCE, re.M)) == sorted(sympy_clego.__all__)
+
+
+def test_returned_objects_have_the_listed_members_and_they_are_read_only(tmp_path):
+    g = LieAlgebra("SU(3)")
+    r, e = g.irrep(3), g.subalgebra("SU(2)xU(1)")
+    F = Field("F", r)
+    returned = {
+        "Irrep.weights": (r.weights[0], tuple),
+        "Irrep.states": (r.states[0], sympy.AtomicExpr),
+        "F[i]": (F[0], sympy.AtomicExpr),
+        "Field.split": (F.split(e)[0], Field),
+        "Embedding.multiplets": (e.multiplets(r)[0], object),
+        "read_table": (write_table(r, r, tmp_path / "table")[0], Tensor),
+    }
+    rows = dict(re.findall(r"^\| `(.*?)` \|.*\|(.*)\|$", REFERENCE, re.M))
+    assert rows.keys() == returned.keys()
+    for source, (x, base) in returned.items():
+        members = {name for name in set(dir(x)) - set(dir(base)) if not name.startswith("_")}
+        assert members == set(re.findall(r"`(\w+)`", rows[source]))
+        for name in members:
+            with pytest.raises(AttributeError):
+                setattr(x, name, getattr(x, name))
