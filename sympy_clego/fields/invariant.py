@@ -101,7 +101,7 @@ def invariants(*fields: Field, unit_norm: bool = False) -> list[Invariant]:
     """A basis of the invariant polynomials with one power of each argument, none of which vanishes.
 
     Each is scaled so that its first monomial has the coefficient 1, or i where that makes it real. With
-    `unit_norm`, its tensor has norm 1 instead, which does not depend on the order of the arguments.
+    `unit_norm`, its tensor has norm 1 instead, so that the order of the arguments can change only its phase.
 
     >>> from sympy_clego import Field, LieAlgebra, invariants
     >>> A, B, C = (Field(name, LieAlgebra("SU(3)").irrep(8)) for name in "ABC")
