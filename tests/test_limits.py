@@ -90,6 +90,7 @@ OVERSIZED = {
     "quartic potential": ("coefficients", lambda: scalar_potential(field("F", "E8", 3875, real=True))),
     "trees": ("terms", lambda: invariants(*power("SO(10)", 210, 8))),
     "many invariants": ("terms", lambda: invariants(*power("SU(2)", 201, 6))),
+    "many like fields": ("terms", lambda: invariants(*families("A", irrep("SU(3)", 8), 7))),
     "potential": ("terms", lambda: scalar_potential(*families("H", irrep("SU(2)", 2), 30))),
     "superpotential": ("terms", lambda: superpotential(*families("H", irrep("E6", 27), 200))),
     "families": ("terms", lambda: families("H", irrep("SU(2)", 2), 10**6)),

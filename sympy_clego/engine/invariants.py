@@ -268,7 +268,8 @@ def basis(pattern: Pattern) -> list[BasisElement]:
     size = count(pattern)
     if not size:
         return []
-    check_limit("terms", size * size, f"the matrix that tells {size} invariants apart")
+    matrices = 1 + sum(len(fields) - 1 for fields in pattern.classes())
+    check_limit("terms", matrices * size * size, f"the set of matrices that tell {size} invariants apart")
     space = _Space(pattern, size)
     exchanges = [[space.exchange(a, b) for a, b in zip(fields, fields[1:])] for fields in pattern.classes()]
     elements = []
