@@ -112,7 +112,8 @@ def check_embedding(embedding: Any, fields: Any) -> None:
     for field in fields:
         if field.irrep.algebra != embedding.parent:
             raise CleGoError(
-                f"{field} is a field of {field.irrep.algebra}, but the embedding starts from {embedding.parent}"
+                f"{field} is a field of {field.irrep.algebra}, "
+                f"but the embedding starts from {embedding.parent}"
             )
 
 
