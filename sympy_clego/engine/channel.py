@@ -7,8 +7,7 @@ import numpy as np
 
 from ..roots.cartan import CartanType
 from ..roots.characters import tensor
-from ..roots.weights import dominant_multiplicities
-from ..roots.weyl import dimension, orbit_size
+from ..roots.weyl import dimension
 from ..support.cache import cached, lookup, remember
 from ..support.limits import check_limit, limit
 from ..support.progress import progress
@@ -17,6 +16,7 @@ from .descent import Product, Rows, descend, join
 from .highest import HighestState, highest_states
 from .module import module
 from .plan import plan, side_by_side
+from .sizes import size_bound
 from .unitary import Labels
 
 # A table of at most this estimated size is computed whole when one state is asked for. A larger one is
@@ -67,7 +67,10 @@ class Channel:
     def check_size(self) -> None:
         """Refuse to compute the whole table if it is beyond the limits."""
         check_limit("states", self.dim, f"the irrep with Dynkin labels {self.target}")
-        check_limit("coefficients", size_bound(self, limit("coefficients")), "this table of coefficients")
+        # At high spins the integers grow long, in proportion to the labels.
+        cost = 1 + min(sum(self.left), sum(self.right)) // 10
+        size = cost * size_bound(self, limit("coefficients") // cost)
+        check_limit("coefficients", size, "this table of coefficients")
 
     def levels(self) -> Iterator[tuple[Array, Rows]]:
         """The whole table, in parts: states and their rows."""
@@ -160,27 +163,3 @@ def _sorted(levels: list[tuple[Array, Rows]]) -> tuple[Array, Rows]:
         return states, rows
     order = states.argsort()
     return states[order], rows.take(order)
-
-
-def size_bound(channel: Channel, enough: int) -> int:
-    """An upper bound on the number of coefficients, which is refined only if it exceeds `enough`."""
-    v, w = channel.product.v, channel.product.w
-    crude = channel.dim * min(x.dim * max(map(len, y.spaces.values())) for x, y in ((v, w), (w, v)))
-    return (
-        crude
-        if crude <= enough
-        else _dense_size(channel.algebra, channel.left, channel.right, channel.target)
-    )
-
-
-@cached()
-def _dense_size(algebra: CartanType, left: Labels, right: Labels, target: Labels) -> int:
-    """The number of coefficients that the weights allow."""
-    v, w = module(algebra, left), module(algebra, right)
-    weights, counts = np.array(list(v.spaces)), [len(states) for states in v.spaces.values()]
-    total = 0
-    for weight, multiplicity in dominant_multiplicities(algebra, target).items():
-        partners = map(tuple, (np.array(weight) - weights).tolist())
-        pairs = sum(count * len(w.spaces.get(partner, ())) for partner, count in zip(partners, counts))
-        total += multiplicity * orbit_size(algebra, weight) * pairs
-    return total

@@ -14,6 +14,10 @@ _BATCH = 1 << 14
 
 
 def _batches(channel: Channel) -> Iterator[tuple[Array, Rows]]:
+    """The rows in the order of their states, which for a simple algebra is that of the levels."""
+    if len(channel.algebra.factors) > 1:
+        yield np.arange(channel.dim), channel.table()
+        return
     levels: list[tuple[Array, Rows]] = []
     size, left = 0, channel.dim
     for states, rows in channel.levels():
@@ -31,8 +35,12 @@ def to_coo(channel: Channel) -> tuple[Array, Array]:
     parts = list(_batches(channel))[::-1]
     product, symmetry = channel.product, channel.top.symmetry
     norms = integers(product.v.integer_norms), integers(product.w.integer_norms)
-    size = sum(len(rows.key) for _, rows in parts) * (2 if symmetry else 1)
-    indices, values, end = np.empty((3, size), np.int64), np.empty(size), 0
+    size = sum(len(rows.key) for _, rows in parts)
+    indices, values = (
+        np.empty((3, size * (1 + abs(symmetry))), np.int64),
+        np.empty(size * (1 + abs(symmetry))),
+    )
+    ends = [0, size]  # Mirror images follow all the rest, so that the order does not depend on the batches.
     while parts:
         states, rows = parts.pop()
         a, b = product.split(rows.key)
@@ -45,12 +53,13 @@ def to_coo(channel: Channel) -> tuple[Array, Array]:
                 off = (a != b).nonzero()[0]
                 a, b, k, x = a.take(off), b.take(off), k.take(off), x.take(off)
             halves.append((b, a, k, x if symmetry > 0 else -x))
-        for *columns, x in halves:
-            start, end = end, end + len(x)
+        for half, (*columns, x) in enumerate(halves):
+            start, end = ends[half], ends[half] + len(x)
+            ends[half] = end
             values[start:end] = x
             for row, column in enumerate(columns):
                 indices[row, start:end] = column
-    return indices[:, :end], values[:end]
+    return indices[:, : ends[1]], values[: ends[1]]
 
 
 def normalised(rows: Rows, norms: tuple[Array, Array], a: Array, b: Array, diagonal: Array | None) -> Array:

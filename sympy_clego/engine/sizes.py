@@ -2,13 +2,16 @@
 
 from math import isqrt, prod
 from operator import sub
+from typing import TYPE_CHECKING
 
 from ..roots.cartan import CartanType
 from ..roots.weights import dominant_multiplicities, multiplicities
 from ..roots.weyl import conjugate, dimension, orbit_size
 from ..support.cache import cached
-from .channel import Channel
 from .unitary import Labels
+
+if TYPE_CHECKING:
+    from .channel import Channel
 
 
 @cached()
@@ -17,14 +20,14 @@ def _pairs_of_one_weight(algebra: CartanType, labels: Labels) -> int:
     return sum(count * count * orbit_size(algebra, weight) for weight, count in tops.items())
 
 
-def _as_singlet(channel: Channel) -> list[Labels]:
+def _as_singlet(channel: "Channel") -> list[Labels]:
     """Three irreps, by rising dimension, whose singlet has the channel's coefficients."""
     irreps = channel.left, channel.right, conjugate(channel.algebra, channel.target)
     return sorted(irreps, key=lambda labels: dimension(channel.algebra, labels))
 
 
 @cached()
-def rough_entries(channel: Channel) -> int:
+def rough_entries(channel: "Channel") -> int:
     """A quick bound on `allowed_entries`, by Cauchy and Schwarz."""
     smallest, *others = _as_singlet(channel)
     pairs = prod(_pairs_of_one_weight(channel.algebra, labels) for labels in others)
@@ -32,7 +35,7 @@ def rough_entries(channel: Channel) -> int:
 
 
 @cached()
-def allowed_entries(channel: Channel) -> int:
+def allowed_entries(channel: "Channel") -> int:
     """The number of a channel's coefficients that the weights allow."""
     algebra, (first, second, largest) = channel.algebra, _as_singlet(channel)
     if not any(first):
@@ -44,3 +47,12 @@ def allowed_entries(channel: Channel) -> int:
         * sum(m * b.get(tuple(map(sub, weight, own)), 0) for own, m in a.items())
         for weight, count in dominant_multiplicities(algebra, conjugate(algebra, largest)).items()
     )
+
+
+def size_bound(channel: "Channel", enough: int) -> int:
+    """An upper bound on the number of coefficients, which is refined only while it exceeds `enough`."""
+    size = prod(dimension(channel.algebra, own) for own in (channel.left, channel.right, channel.target))
+    for better in rough_entries, allowed_entries:
+        if size > enough:
+            size = better(channel)
+    return size

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..engine.channel import size_bound
+from ..engine.sizes import size_bound
 from ..roots.text import shown
 from ..support.errors import CleGoError
 from ..support.limits import check_limit, limit

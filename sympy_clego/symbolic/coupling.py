@@ -11,7 +11,6 @@ from flint import fmpq
 from ..engine.arrays import Array
 from ..engine.channel import Channel
 from ..engine.floats import to_coo
-from ..engine.sizes import allowed_entries, rough_entries
 from ..engine.surds import split_square
 from ..engine.tree import Tree
 from ..roots.characters import tensor
@@ -89,18 +88,8 @@ class Coupling(Coefficients):
     def _state(self, k: int) -> State:
         return _exact_state(self._tree, k)
 
-    def _check_size(self) -> None:
-        """Refuse a table that is far too large, before any irrep is built."""
-        channel = self._tree.channel
-        check_limit("states", self.irrep.dim, f"the irrep with Dynkin labels {channel.target}")
-        # At high spins the integers grow long, in proportion to the labels.
-        cost = 1 + min(sum(channel.left), sum(channel.right)) // 10
-        room = limit("coefficients") // cost
-        if prod(self.shape) > room and rough_entries(channel) > room:
-            check_limit("coefficients", cost * allowed_entries(channel), "this table of coefficients")
-
     def _states(self) -> Iterator[State]:
-        self._check_size()
+        self._tree.channel.check_size()
         # The weights allow about twice the coefficients that there are.
         check_limit(
             "terms", int(self.irrep.dim * self._tree.mean_size()) // 16, "this table of exact numbers"
@@ -117,9 +106,8 @@ class Coupling(Coefficients):
         """All nonzero coefficients as floats, within a few ulp of the exact ones: ``(indices, values)``.
 
         `indices` has a row for each factor and a last one for the state k, and a column for each value.
-        The columns come in no promised order.
+        The order of the columns is the same on every call, but is not sorted.
         """
-        self._check_size()
         return to_coo(self._tree.channel) if len(self.factors) == 2 else super().to_coo()
 
     def tree(self) -> str:

@@ -63,4 +63,13 @@ def test_tables_are_the_same_alone_and_in_one_descent(algebra, spec):
     for c, (indices, values) in zip(couplings, tables):
         clear_caches()
         alone = c.to_coo()
-        assert sorted(zip(*alone[0].tolist(), alone[1])) == sorted(zip(*indices.tolist(), values))
+        assert (alone[0] == indices).all() and (alone[1] == values).all()
+
+
+@pytest.mark.parametrize("algebra, spec", [("E7", 133), ("SU(3)xSU(2)", "(8,3)")])
+def test_the_order_of_the_floats_does_not_depend_on_the_cache(algebra, spec):
+    c = clebsch_gordan(*[irrep(algebra, spec)] * 2)[0]
+    clear_caches()
+    cold = c.to_coo()
+    c._tree.channel.table()
+    assert all((before == after).all() for before, after in zip(cold, c.to_coo()))

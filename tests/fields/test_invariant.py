@@ -1,8 +1,10 @@
 from itertools import combinations_with_replacement, permutations
 
+import numpy as np
 import pytest
 import sympy
 from exact import irrep
+from flint import nmod_mat
 from polynomials import arguments, assert_annihilated, assert_independent, at, field, random_vector
 from sympy import I, Matrix, Rational, conjugate, sqrt
 from sympy.combinatorics import Permutation
@@ -19,6 +21,8 @@ from sympy_clego import (
     invariant,
     invariants,
 )
+from sympy_clego.engine.samples import PRIME, Sampler
+from sympy_clego.fields.basis import elements
 
 slow = pytest.mark.slow
 
@@ -71,20 +75,13 @@ def test_known_counts_are_met_by_independent_invariant_polynomials(algebra, text
 
 @slow
 def test_six_distinct_octets():
-    """Exact values would take 145**2 substitutions, so independence is seen in the written-out terms."""
-    import numpy as np
-
-    from sympy_clego.fields.ring import Ring
-
-    found = invariants(*families("A", irrep("SU(3)", 8), 6))
+    """It would take 145**2 substitutions, so independence is seen in values modulo a prime."""
+    fields = families("A", irrep("SU(3)", 8), 6)
+    found = invariants(*fields)
     assert len(found) == 145
     assert_annihilated(found)
-    ring, columns = Ring(), {}
-    for n, x in enumerate(found):
-        for (radicand, monomial), c in ring.convert(x).items():
-            columns.setdefault(monomial, np.zeros(145))[n] += float(c) * radicand**0.5
-    matrix = np.array(list(columns.values()))
-    assert np.linalg.matrix_rank(matrix / np.linalg.norm(matrix, axis=0), 1e-9) == 145
+    sample = Sampler(np.random.default_rng(0).integers(PRIME, size=(6, 8, 145)))
+    assert nmod_mat([sample(own.network)[0].tolist() for own in elements(fields)], PRIME).rank() == 145
 
 
 SM = "SU(3)xSU(2)xU(1)"
