@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -24,7 +26,7 @@ from .unitary import Labels
 _SMALL_TABLE = 500_000
 _SINGLE_STATES = 8
 # In a product of at most this dimension, NumPy's overhead for each level outweighs the work on it.
-_SMALL_PRODUCT = 10_000
+_SMALL_PRODUCT = 5_000
 
 
 @cached(lambda result: 100 * len(result.step) + 20 * len(result.count))
@@ -60,7 +62,7 @@ class Channel:
     def top(self) -> HighestState:
         return _tops(self.algebra, self.left, self.right, self.target, self.same)[self.copy]
 
-    @property
+    @cached_property
     def dim(self) -> int:
         return dimension(self.algebra, self.target)
 
@@ -74,10 +76,10 @@ class Channel:
 
     def levels(self) -> Iterator[tuple[Array, Rows]]:
         """The whole table, in parts: states and their rows."""
-        self.check_size()
         if (rows := lookup((Channel.table, self))) is not None:
             yield np.arange(self.dim), rows
             return
+        self.check_size()
         with progress("coefficients", self.dim) as advance:
             for states, rows in descend(self.product, [self.top], plan(self.algebra, self.target)):
                 yield states, rows
@@ -95,12 +97,12 @@ class Channel:
         remember((Channel.table, self), rows, sum(map(size_in_bytes, rows)))
 
     def expect_siblings(self) -> None:
-        """When a second table of a small product is asked for, compute all of its tables in one descent."""
+        """In a small product, compute all tables in one descent, which costs little more than one of them."""
         key = Channel.expect_siblings, self.algebra, self.left, self.right, self.same
-        first, size = lookup(key), self.product.v.dim * self.product.w.dim
-        if first is None:
-            remember(key, self, 0)
-        if first in (None, self, "done") or size > _SMALL_PRODUCT or size**2 > limit("coefficients"):
+        if lookup(key):
+            return
+        size = self.product.v.dim * self.product.w.dim
+        if size > _SMALL_PRODUCT or size**2 > limit("coefficients") or size > limit("states"):
             return
         groups: dict[int, list[Channel]] = {}
         for target, copies in tensor(self.algebra, self.left, self.right).items():
@@ -109,10 +111,9 @@ class Channel:
         for group in groups.values():
             plans = [plan(self.algebra, channel.target) for channel in group]
             _, rows = _sorted(list(descend(self.product, [own.top for own in group], side_by_side(plans))))
-            ends = np.cumsum([len(own.level) for own in plans])
-            for channel, own, end in zip(group, plans, ends):
-                channel._keep(rows.take(np.arange(end - len(own.level), end)))
-        remember(key, "done", 0)
+            for channel, end in zip(group, accumulate(channel.dim for channel in group)):
+                channel._keep(rows.take(np.arange(end - channel.dim, end)))
+        remember(key, True, 0)
 
     def rows(self, states: Sequence[int]) -> Rows:
         """The rows of some states. Of a large table, only their ancestors are computed."""
@@ -131,7 +132,7 @@ class Channel:
 
     def unfold(self, rows: Rows) -> tuple[Array, Array, Array, Array]:
         """Row, left state, right state and integer of each entry, with the mirror images of folded rows."""
-        row = np.arange(len(rows.start) - 1).repeat(np.diff(rows.start))
+        row = np.arange(len(rows.start) - 1).repeat(rows.counts)
         a, b = self.product.split(rows.key)
         symmetry = self.top.symmetry
         if not symmetry:

@@ -30,6 +30,10 @@ class Rows(NamedTuple):
     key: Array
     value: Array
 
+    @property
+    def counts(self) -> Array:
+        return self.start[1:] - self.start[:-1]
+
     def take(self, rows: Array) -> "Rows":
         counts = self.start[rows + 1] - self.start[rows]
         entries = ranges(self.start[rows], counts)
@@ -39,8 +43,8 @@ class Rows(NamedTuple):
 def join(parts: Sequence[Rows]) -> Rows:
     if len(parts) == 1:
         return parts[0]
-    starts, keys, values = zip(*parts)
-    counts = np.concatenate([start[1:] - start[:-1] for start in starts])
+    _, keys, values = zip(*parts)
+    counts = np.concatenate([part.counts for part in parts])
     return Rows(bounds(counts), np.concatenate(keys), np.concatenate(values))
 
 
@@ -140,11 +144,11 @@ class _Terms(NamedTuple):
 def _step(product: Product, above: Rows, terms: _Terms, weight: int, symmetry: int) -> tuple[Rows, Array]:
     """The new rows, and the divisor taken out of each. No row's multipliers add up to more than `weight`."""
     _, key, value = parents = above.take(terms.parent)
-    counts = parents.start[1:] - parents.start[:-1]
+    counts = parents.counts
     fits = int(np.abs(value).max()) * weight * product.growth < WORD
     value = value.astype(np.int64 if fits else object, copy=False)
     if weight > 1:
-        value *= terms.multiplier.astype(value.dtype).repeat(counts)
+        value *= terms.multiplier.astype(value.dtype, copy=False).repeat(counts)
     row = terms.row - terms.row[0]
     size = int(row[-1]) + 1
     key |= (row << product.key_bits).repeat(counts)
@@ -206,22 +210,25 @@ def descend(
     yield states[: len(tops)], rows
     for level, (low, high) in enumerate(zip(levels[1:-1].tolist(), levels[2:].tolist()), 1):
         begin, end = int(first[low]), int(first[high])
-        weights = np.ones(end - begin, object)
-        multiplier = np.ones(end - begin, object)
+        multiplier, weights = np.ones(end - begin, np.int64), {}
         tracked = sum_bounds[level] < len(sums)
         if tracked:
             scale = coefficient[begin:end] * scale[parent[begin:end]]
         for a, b in sum_terms[sum_bounds[level] : sum_bounds[level + 1]]:
             own = scale[a - begin : b - begin].tolist()
             scale[a - begin] = common = reduce(fmpq.gcd, own)
-            multiplier[a - begin : b - begin] = own = [int((x / common).p) for x in own]
-            weights[a - begin] = sum(map(abs, own))
+            own = [int((x / common).p) for x in own]
+            weights[a] = sum(map(abs, own))
+            if weights[a] >= WORD:
+                multiplier = multiplier.astype(object, copy=False)
+            multiplier[a - begin : b - begin] = own
         parts, divisors = [], []
         chunks = min(high - low, 1 + len(rows.key) * (end - begin) // (len(rows.start) * _CHUNK))
         for chunk in range(chunks):
             a, b = (int(first[low + (high - low) * n // chunks]) for n in (chunk, chunk + 1))
             terms = _Terms(row[a:b], slot[a:b], parent[a:b], multiplier[a - begin : b - begin])
-            part, divisor = _step(product, rows, terms, max(weights[a - begin : b - begin]), symmetry)
+            weight = max([own for term, own in weights.items() if a <= term < b], default=1)
+            part, divisor = _step(product, rows, terms, weight, symmetry)
             parts.append(part)
             divisors += divisor.tolist()
         rows = join(parts)

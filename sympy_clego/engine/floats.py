@@ -36,15 +36,15 @@ def to_coo(channel: Channel) -> tuple[Array, Array]:
     product, symmetry = channel.product, channel.top.symmetry
     norms = integers(product.v.integer_norms), integers(product.w.integer_norms)
     size = sum(len(rows.key) for _, rows in parts)
-    indices, values = (
-        np.empty((3, size * (1 + abs(symmetry))), np.int64),
-        np.empty(size * (1 + abs(symmetry))),
-    )
+    # Short integers serve where even an index into the flattened table fits one.
+    kind = np.int32 if product.v.dim * product.w.dim * channel.dim < 2**31 else np.int64
+    room = 2 * size if symmetry else size
+    indices, values = np.empty((3, room), kind), np.empty(room)
     ends = [0, size]  # Mirror images follow all the rest, so that the order does not depend on the batches.
     while parts:
         states, rows = parts.pop()
         a, b = product.split(rows.key)
-        k = states.repeat(np.diff(rows.start))
+        k = states.repeat(rows.counts)
         diagonal = (a == b).nonzero()[0] if symmetry else None
         x = normalised(rows, norms, a, b, diagonal)
         halves = [(a, b, k, x)]
@@ -74,7 +74,7 @@ def normalised(rows: Rows, norms: tuple[Array, Array], a: Array, b: Array, diago
     if diagonal is not None:
         shares = 2 * squares
         shares[diagonal] = squares[diagonal]
-    totals = np.add.reduceat(shares, rows.start[:-1]).repeat(np.diff(rows.start))
+    totals = np.add.reduceat(shares, rows.start[:-1]).repeat(rows.counts)
     if exact:
         return np.array([_float_root(*entry) for entry in zip(x, squares, totals)])
     return np.copysign(np.sqrt(squares / totals), x)

@@ -28,13 +28,14 @@ class GradedTower(Tower):
         self._inner = Factor("C", 3) if factor.family == "F" else Factor("A", factor.rank - 1)
         self._step = 1 << BITS * (self.rank - 1)
         self._tops: list[tuple[fmpq, Recipe, tuple[int, ...]]] = []
+        self._origins: list[int] = []
         self._raised: dict[int, Vector] = {0: {}}
         self._lowered: list[dict[int, Sequence[tuple[int, fmpq]]]] = [{} for _ in labels]
         self._norms: dict[int, fmpq] = {}
         self._add_multiplet(labels, (0,) * self.rank, ONE, [], ())
 
         algebra = cartan_type(factor)
-        self._roots = algebra.root_weights
+        self._roots = {encode(root) for root in algebra.root_weights if root[-1] == 1}
         self._neighbour = next(node for node, x in enumerate(algebra.matrix[-1]) if x)
         multiplicities = dominant_multiplicities(algebra, labels)
         # The next highest states lie one root with a single last node below those that are known.
@@ -58,7 +59,8 @@ class GradedTower(Tower):
         self, weight: Labels, descent: Labels, norm: fmpq, recipe: Recipe, word: tuple[int, ...]
     ) -> None:
         tower = simple_tower(self._inner, weight[:-1], None)
-        self._layers.setdefault(descent[-1], []).append((self.dim, encode(descent), tower))
+        self._origins.append(encode(descent))
+        self._layers.setdefault(descent[-1], []).append((self.dim, self._origins[-1], tower))
         self._tops.append((norm, recipe, word))
         self._append(Multiplet(tower, descent, (*word, self.rank)))
 
@@ -71,11 +73,13 @@ class GradedTower(Tower):
             return False
         states, above = self._telling(states), self._telling(self.space(code - self._step))
         for word, p in sorted((self.word(p), p) for p in above):
-            origin = self.multiplets[bisect_right(self.offsets, p) - 1].descent
-            if tuple([a - b for a, b in zip(descent, origin)]) not in self._roots:
-                continue  # A highest state lies one root below that of its candidate's multiplet.
+            # The last node links only multiplets whose highest states differ by a root.
+            origin = self._origin(p)
+            if code - origin not in self._roots:
+                continue
+            linked = [s for s in states if self._origin(s) - origin in self._roots]
             norm, up = self.norm(p), self._raise(p)
-            known = {s: e[p] * norm / self.norm(s) for s in states if p in (e := self._raise(s))}
+            known = {s: e[p] * norm / self.norm(s) for s in linked if p in (e := self._raise(s))}
             square = (weight[-1] + 2) * norm + sum(x * x * self.norm(q) for q, x in up.items())
             square -= sum(c * c * self.norm(s) for s, c in known.items())
             if not square:
@@ -97,6 +101,10 @@ class GradedTower(Tower):
             if not missing:
                 return True
         raise ArithmeticError("a weight space has too few states; please report this fault")
+
+    def _origin(self, state: int) -> int:
+        """The encoded descent of the highest state of a state's multiplet."""
+        return self._origins[bisect_right(self.offsets, state) - 1]
 
     def _telling(self, states: list[int]) -> list[int]:
         """Those that are highest for the nodes before the last one's neighbour.
