@@ -4,7 +4,7 @@ They call `expand`, `doit` and `subs` just as a user does, and have no hook that
 user who expands a large invariant wants its terms, whereas `factor` or `solve` would never finish with them.
 """
 
-from traceback import walk_stack
+from inspect import currentframe
 from types import FrameType
 from typing import Any
 
@@ -15,7 +15,10 @@ _ALGORITHMS = ("sympy.polys", "sympy.solvers", "sympy.series", "sympy.simplify")
 
 
 def _frames() -> list[FrameType]:
-    return [frame for frame, _ in walk_stack(None)]
+    frames, frame = [], currentframe()
+    while frame and (frame := frame.f_back):
+        frames.append(frame)
+    return frames
 
 
 def in_series() -> bool:

@@ -42,7 +42,14 @@ def root(square: Any, factor: Any = 1) -> Any:
 
 @lru_cache(maxsize=1 << 16)
 def _sympy_surd(numerator: int, denominator: int, radicand: int) -> sympy.Expr:
-    return sympy.Rational(numerator, denominator) * sympy.sqrt(radicand)
+    """Built as SymPy would build it, but without factoring the radicand again."""
+    factor = sympy.Rational(numerator, denominator)
+    if radicand < 0:
+        return sympy.I * _sympy_surd(numerator, denominator, -radicand)
+    if radicand == 1 or not numerator:
+        return factor
+    radical = sympy.Pow(radicand, sympy.S.Half, evaluate=False)
+    return radical if factor == 1 else sympy.Mul._from_args((factor, radical), True)
 
 
 def sympy_surd(factor: fmpq, primes: Iterable[int] = ()) -> sympy.Expr:
