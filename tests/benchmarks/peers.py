@@ -51,7 +51,9 @@ def main():
     for labels in [1, 1], [2, 2], [3, 3], [1, 0, 1], [1, 0, 0, 1], [0, 1, 1, 0]:
         name, ours = f"{''.join(map(str, labels))} squared", table(f"A{len(labels)}", labels)[0]
         if find_spec("racah"):
-            report(name, ours, "racah-py", measure(RACAH.format(labels), "from racah import *")[0])
+            report(
+                name, ours, "racah-py", measure(RACAH.format(labels), "import numpy; from racah import *")[0]
+            )
         if find_spec("ClebschGordan") and sum(labels) == 2 and labels[0]:
             rows = [sum(labels[n:]) for n in range(len(labels) + 1)]
             report(name, ours, "ClebschGordanSUd", measure(SUD.format(rows), SUD_IMPORTS, 1)[0])

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 
 TABLES = {
     "SU(5) 24x24": ("SU(5)", 24),
@@ -52,6 +53,14 @@ assert sum(r.dim * len(m.rows) for r, m in vacuum.fermion_masses(superpotential(
 assert vacuum.vector_masses(Symbol("g"))
 """,
 }
+IMPORT = """
+from time import perf_counter
+start = perf_counter()
+import sympy, symengine, numpy, flint
+middle = perf_counter()
+{}
+print((perf_counter() - start) / (middle - start))
+"""
 IMPORTS = "from sympy import Matrix, Symbol; from sympy_clego import *"
 
 
@@ -120,9 +129,9 @@ def growth():
 
 
 def imports():
-    unit = measure("import sympy, symengine, numpy, flint", "", 9)[0]
-    for program in "import sympy_clego", "from sympy_clego import *":
-        print(f"{program:26}{measure(program, '', 9)[0] / unit:5.2f} times the dependencies' {unit:.2f} s")
+    for statement in "import sympy_clego", "from sympy_clego import *":
+        runs = (subprocess.check_output([sys.executable, "-c", IMPORT.format(statement)]) for _ in range(9))
+        print(f"{statement:26}{median(map(float, runs)):5.2f} times the import of its dependencies")
 
 
 if __name__ == "__main__":
