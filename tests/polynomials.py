@@ -32,6 +32,8 @@ def random_vector(F, seed, gaussian=False):
     ]
     if F.real:
         return Matrix(F.irrep.real_basis() * Matrix([sympy.re(x) for x in entries])).expand()
+    if F.irrep.dim > 200:  # With these roots, the sums on the way stay rational and short.
+        entries = [x * sympy.sqrt(norm) for x, norm in zip(entries, F.irrep._module.integer_norms)]
     return Matrix(entries)
 
 

@@ -184,7 +184,6 @@ def test_every_channel_of_650_squared_is_admitted():
     assert sum(c.irrep.dim for c in couplings) == 650**2
     for c in couplings:
         c._tree.channel.check_size()
-        c._tree.channel.check_size()
     assert (couplings[-1].to_coo()[1] ** 2).sum() == pytest.approx(1)
 
 

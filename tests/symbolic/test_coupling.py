@@ -7,6 +7,7 @@ import pytest
 import symengine
 import sympy
 from exact import act, assert_intertwines, assert_orthonormal, columns, irrep
+from scipy import sparse
 from sympy import Matrix, Rational, sqrt
 from sympy.physics.wigner import clebsch_gordan as wigner
 
@@ -33,7 +34,6 @@ PRODUCTS = [
     pytest.param("SU(3)", 27, 27, marks=slow),
     pytest.param("SU(3)xSU(3)", "(8,8)", "(8,8)", marks=slow),
     pytest.param("G2", 64, 27, marks=slow),
-    pytest.param("E8", 248, 248, marks=slow),
 ]
 
 
@@ -48,6 +48,23 @@ def test_couplings_are_orthonormal_complete_and_intertwine(algebra, left, right)
     assert_orthonormal(states)
     for c in couplings:
         assert_intertwines(c)
+
+
+def test_all_of_e8s_table_is_orthogonal_and_intertwines():
+    """In floats, since symengine would take too long; the next test is exact, on some of the states."""
+    r = irrep("E8", 248)
+    couplings, blocks = clebsch_gordan(r, r), []
+    for c in couplings:
+        (a, b, k), values = c.to_coo()
+        blocks.append(sparse.csr_array((values, (248 * a + b, k)), shape=(248**2, c.irrep.dim)))
+    table = sparse.hstack(blocks, format="csr")
+    assert abs(table.T @ table - sparse.eye_array(248**2)).max() < 1e-12
+    for i in range(1, 9):
+        f = sparse.csr_array(np.array(r.lowering(i).tolist(), float))
+        image = table.T @ sparse.kronsum(f, f) @ table
+        rows, columns = (abs(image) > 1e-12).nonzero()
+        channel = np.repeat(range(5), [c.irrep.dim for c in couplings])
+        assert (channel[rows] == channel[columns]).all() and len(rows) > 248**2 // 4
 
 
 def test_e8_intertwines_in_its_small_channels():
