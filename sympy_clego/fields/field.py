@@ -8,7 +8,7 @@ from sympy import Add, Atom, ImmutableMatrix, S, Tuple
 
 from ..engine.network import Conjugation, Leaf, Network, Node
 from ..roots.text import whole, whole_number
-from ..support.cache import cached
+from ..support.cache import cached, lookup, remember
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
 from ..symbolic.arguments import column, position
@@ -160,7 +160,11 @@ class Field(Printed, Atom):
 
     def _assignment(self, field: "Field", value: Any) -> Any:
         """The components of `field` once this field is set to `value`, or None if they don't change."""
-        return _assigned(self, _hashable(self, value)) if field == self else None
+        if field != self:
+            return None
+        if isinstance(value, sympy.MatrixBase) and value.shape == (self._irrep.dim, 1) and not self._real:
+            return value
+        return _once_per_object(_assigned, self, value)
 
     def _text(self, unicode: bool = False) -> str:
         return self._name
@@ -218,7 +222,7 @@ class ConjugateField(Field):
     def _assignment(self, field: Field, value: Any) -> Any:
         if all(field != own for own, _ in self._slots):
             return None
-        return self._original._assignment(field, _conjugated_back(self, _hashable(self, value)))
+        return self._original._assignment(field, _once_per_object(_conjugated_back, self, value))
 
     def _tex(self, abridged: bool = False) -> str:
         return f"{{{self._original._tex()}}}^{{*}}"
@@ -266,10 +270,15 @@ def slot_vector(slot: Slot) -> Tuple:
     return Tuple(*(x.conjugate() for x in entries) if conjugated else entries)
 
 
-def _hashable(field: Field, value: Any) -> Any:
-    if isinstance(value, ImmutableMatrix | Tuple | Field):
-        return value
-    return vev_vector(field, value)
+def _once_per_object(function: Callable[[Any, Any], Any], field: Field, value: Any) -> Any:
+    """Each component asks for this, so a value is known by its identity: comparing vectors is slow."""
+    if not isinstance(value, ImmutableMatrix | Tuple | Field):
+        return function(field, vev_vector(field, value))
+    key = function, field, id(value)
+    if (known := lookup(key)) is None:
+        known = function(field, value), value  # While the value is kept, no other object has its id.
+        remember(key, known, _bytes(known[0]))
+    return known[0]
 
 
 def vev_vector(field: Field, value: Any) -> ImmutableMatrix:

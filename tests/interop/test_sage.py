@@ -221,7 +221,14 @@ def test_sage_numbers_are_accepted(sage, call):
     g = LieAlgebra("SU(5)")
     r = g.irrep(5)
     H, S = Field("H", r), Field("S", g.irrep(24), real=True)
-    names = vars(clego) | {"sympy": sympy, "g": g, "r": r, "H": H, "S": S, "sm": clego.standard_model(g)}
+    names = {name: getattr(clego, name) for name in clego.__all__} | {
+        "sympy": sympy,
+        "g": g,
+        "r": r,
+        "H": H,
+        "S": S,
+        "sm": clego.standard_model(g),
+    }
     names |= {"c": clebsch_gordan(r, r)[0], "V": invariant(H, H.conjugate())}
     expected = eval(call, names | {"n": int, "q": sympy.Rational, "vector": tuple})
     found = eval(call, names | {"n": sage.ZZ, "q": lambda *x: sage.QQ(x), "vector": sage.vector})
