@@ -14,7 +14,7 @@ from ..support.cache import cached, lookup, remember
 from ..support.limits import check_limit, limit
 from ..support.progress import progress
 from .arrays import Array, size_in_bytes
-from .descent import Product, Rows, descend, join
+from .descent import Product, Rows, descend, join_levels, with_mirror_images
 from .highest import HighestState, highest_states
 from .module import module
 from .plan import plan, side_by_side
@@ -137,15 +137,7 @@ class Channel:
         symmetry = self.top.symmetry
         if not symmetry:
             return row, a, b, rows.value
-        off = a != b
-        halves = (
-            (row, row[off]),
-            (a, b[off]),
-            (b, a[off]),
-            (rows.value * (2 - off), symmetry * rows.value[off]),
-        )
-        row, a, b, value = map(np.concatenate, halves)
-        return row, a, b, value
+        return with_mirror_images(row, a, b, rows.value, symmetry)
 
     def states(self, states: Sequence[int]) -> list[dict[tuple[int, int], int]]:
         """Some states, each as integers over pairs of unnormalised states."""
@@ -158,8 +150,7 @@ class Channel:
 
 
 def _sorted(levels: list[tuple[Array, Rows]]) -> tuple[Array, Rows]:
-    states = np.concatenate([own for own, _ in levels])
-    rows = join([own for _, own in levels])
+    states, rows = join_levels(levels)
     if (states[1:] > states[:-1]).all():
         return states, rows
     order = states.argsort()

@@ -48,6 +48,21 @@ def join(parts: Sequence[Rows]) -> Rows:
     return Rows(bounds(counts), np.concatenate(keys), np.concatenate(values))
 
 
+def join_levels(levels: Sequence[tuple[Array, Rows]]) -> tuple[Array, Rows]:
+    """Several lists of states with their rows, as one."""
+    return np.concatenate([states for states, _ in levels]), join([rows for _, rows in levels])
+
+
+def with_mirror_images(
+    row: Array, a: Array, b: Array, value: Array, symmetry: int
+) -> tuple[Array, Array, Array, Array]:
+    """The entries of u + symmetry * (u with its factors exchanged), from those of u."""
+    off = a != b
+    halves = (row, row[off]), (a, b[off]), (b, a[off]), (value * (2 - off), symmetry * value[off])
+    row, a, b, value = map(np.concatenate, halves)
+    return row, a, b, value
+
+
 class Product:
     """The lowering operators of V x W, each scaled to integers."""
 

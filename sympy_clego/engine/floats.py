@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Array, integers
 from .channel import Channel
-from .descent import Rows, join
+from .descent import Rows, join_levels
 
 # Levels are converted together until they have so many entries.
 _BATCH = 1 << 14
@@ -24,7 +24,7 @@ def _batches(channel: Channel) -> Iterator[tuple[Array, Rows]]:
         levels.append((states, rows))
         size, left = size + len(rows.key), left - len(states)
         if size >= _BATCH or not left:
-            yield np.concatenate([own for own, _ in levels]), join([own for _, own in levels])
+            yield join_levels(levels)
             levels, size = [], 0
 
 

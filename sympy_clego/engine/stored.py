@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Array, bounds, objects
 from .channel import Channel
-from .descent import Rows, descend, join
+from .descent import Rows, descend, join_levels, with_mirror_images
 from .floats import normalised
 from .plan import plan
 
@@ -84,7 +84,7 @@ def records(channel: Channel) -> Iterator[tuple[str, bytes, int]]:
     """The name, bytes and number of states of each block in turn, and last the index of the blocks."""
     block_of_state = np.empty(channel.dim, np.int64)
     for number, batch in enumerate(_batches(channel)):
-        states, rows = np.concatenate([own for own, _ in batch]), join([own for _, own in batch])
+        states, rows = join_levels(batch)
         block_of_state[states] = number
         steps = [np.diff(column, prepend=0) for column in (states, *channel.product.split(rows.key))]
         yield str(number), pack([*steps, np.diff(rows.start), rows.value]), len(states)
@@ -140,8 +140,6 @@ def read_block(packed: bytes, symmetry: int, states: Array, dims: Sequence[int])
         raise ValueError("a block does not fit its irreps")
     if not symmetry:
         return Block(found, bounds(counts), a, b, value)
-    row, off = np.arange(len(counts)).repeat(counts), a != b
-    halves = (row, row[off]), (a, b[off]), (b, a[off]), (value * (2 - off), symmetry * value[off])
-    row, a, b, value = map(np.concatenate, halves)
+    row, a, b, value = with_mirror_images(np.arange(len(counts)).repeat(counts), a, b, value, symmetry)
     order = row.argsort(kind="stable")
     return Block(found, bounds(np.bincount(row)), a[order], b[order], value[order])
