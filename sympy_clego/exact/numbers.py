@@ -111,9 +111,14 @@ def conjugate(x: Number) -> Number:
     return galois_conjugate(x, -1)
 
 
+def to_float(x: Number) -> float:
+    """The float nearest to a rational. Before python-flint 0.9, ``float`` takes no ``fmpq``."""
+    return int(x.numerator) / int(x.denominator)
+
+
 def approximate(x: Number) -> complex:
     """The number in floating point."""
-    return sum((float(y) * complex(n) ** 0.5 for n, y in terms(x).items()), 0j)
+    return sum((to_float(y) * complex(n) ** 0.5 for n, y in terms(x).items()), 0j)
 
 
 def root(square: Any, factor: Any = 1) -> Number:

@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from ..exact.arrays import Array
+from ..exact.numbers import to_float
 from ..fields.field import Field, variable
 from ..fields.invariants.form import Form
 from ..fields.invariants.ring import FieldRing
@@ -62,7 +63,7 @@ def terms_of(V: sympy.Expr, starts: dict[Field, int], size: int) -> _Terms:
             constants[n] = finite_number(atom, "the potential")
     terms: _Terms = {}
     for radicand, variables, x in polynomial.terms():
-        number: complex = float(x) * sqrt(abs(radicand)) * (1j if radicand < 0 else 1)
+        number: complex = to_float(x) * sqrt(abs(radicand)) * (1j if radicand < 0 else 1)
         for n in variables if constants else ():
             number *= constants.get(n, 1)
         key = tuple(sorted([places[n] for n in variables if n in places]))

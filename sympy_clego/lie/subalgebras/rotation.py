@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...exact.numbers import Radical, approximate
+from ...exact.numbers import Radical, approximate, to_float
 from ..characters.branching import Projection, branch
 from ..characters.cartan import CartanType, Row, cartan_type, tidy
 from ..modules.module import module
@@ -31,7 +31,7 @@ def _simple_parts(t: CartanType) -> Iterator[tuple[CartanType, slice, slice]]:
 def _matrix(simple: CartanType, element: Element) -> np.ndarray:
     """An element of a simple algebra in the orthonormal basis of its defining irrep."""
     highest = defining_weight(simple.factors[0])
-    roots = np.sqrt([float(norm) for norm in module(simple, highest).norms])
+    roots = np.sqrt([to_float(norm) for norm in module(simple, highest).norms])
     matrix = np.zeros((len(roots), len(roots)), complex)
     for source, image in enumerate(operator(simple, highest, element)):
         for target, x in image.items():
