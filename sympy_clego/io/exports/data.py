@@ -2,18 +2,20 @@
 
 import csv
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from types import SimpleNamespace
 
-from sympy import Expr
+import sympy
+from sympy import Expr, MatrixBase, MatrixSymbol, Symbol
 
 from ...fields.fermions.odd import OddComponent
 from ...fields.field import Field, variable
 from ...support.errors import CleGoError
 from .document import MASS_COLUMNS, POLYNOMIAL_COLUMNS, Cell, Document, Table
+from .model import Listing
 from .terms import Monomial
-from .text import cell_printer, joined, separated
+from .text import applied, cell_printer, joined, separated
 
 JSON_VERSION = 1
 #: The column that tells a document's tables apart in CSV, and the facts about a table that follow it.
@@ -25,14 +27,21 @@ _CSV_KEYS = {
 }
 
 
-def _json_value() -> Callable[[Cell], object]:
+def _json_value(model: Listing | None) -> Callable[[Cell], object]:
     """A function from a cell to what JSON holds for it."""
-    show = cell_printer()
+    show = cell_printer(model, applied)
 
     @cache
     def factor(expr: Expr) -> dict[str, object]:
         base, power = expr.as_base_exp() if expr.is_Pow and expr.exp.is_Integer else (expr, 1)
-        if found := variable(base):
+        what: dict[str, object]
+        if use := model and model.uses.get(base):
+            what = {
+                "invariant": use.number,
+                "fields": [F.name for F in use.fields],
+                "conjugate": use.conjugate,
+            }
+        elif found := variable(base):
             (field, conjugate), index = found
             what = {"field": field.name, "index": index, "conjugate": conjugate}
             for odd in base.atoms(OddComponent):
@@ -44,11 +53,53 @@ def _json_value() -> Callable[[Cell], object]:
     def value(cell: Cell) -> object:
         if cell is None or isinstance(cell, int):
             return cell
+        if isinstance(cell, MatrixBase):
+            return [list(map(show, row)) for row in cell.tolist()]
         if isinstance(cell, tuple):
             return list(map(factor if isinstance(cell, Monomial) else value, cell))
         return show(cell)
 
     return value
+
+
+def _model_lists(
+    document: Document, content: Listing, value: Callable[[Cell], object]
+) -> Mapping[str, list[dict[str, object]]]:
+    def named(x: Expr) -> dict[str, object]:
+        return {"name": x.name, "shape": list(map(int, x.shape)) if isinstance(x, MatrixSymbol) else None}
+
+    return {
+        "gauge_couplings": [{"factors": places, "value": value(g)} for places, g in content.gauge_couplings],
+        "fields": [
+            {"names": [F.name for F in members], "irrep": str(members[0].irrep), "kind": kind}
+            | {"labels": value(members[0].irrep.highest_weight)}
+            for members, kind in content.families
+        ],
+        "symbols": [
+            named(x) | {"real": bool(x.is_real), "positive": bool(x.is_positive)}
+            for x in document.things
+            if isinstance(x, Symbol | MatrixSymbol)
+        ],
+        "terms": [{"coupling": value(row.coupling), "monomial": value(row.factors)} for row in content.rows],
+        "definitions": [named(name) | {"value": value(x)} for name, x in content.definitions.items()],
+        "mixing": [
+            {"field": field.name, "terms": [[value(x), F.name] for x, F in parts]}
+            for field, parts in content.mixing.items()
+        ],
+        "invariants": [
+            {
+                "number": x.number,
+                "fields": [F.name for F in x.fields],
+                "arguments": [F.name for F in x.invariant.fields],
+                "place": x.place,
+                "count": x.count,
+                "pairs": x.invariant.pairs,
+                "python": sympy.srepr(x.invariant),
+                "terms": None if x.terms is None else value(tuple(x.terms)),
+            }
+            for x in content.structures
+        ],
+    }
 
 
 def json_lines(document: Document) -> Iterator[str]:
@@ -60,8 +111,15 @@ def json_lines(document: Document) -> Iterator[str]:
         yield from separated(json.dumps(value(row)) for row in table.rows)
         yield "]}"
 
-    value = _json_value()
+    value = _json_value(document.model)
     head: dict[str, object] = {"format": "sympy_clego export", "version": JSON_VERSION, "kind": document.kind}
+    if content := document.model:
+        head |= {"algebra": str(content.model.algebra), "supersymmetric": content.name == "superpotential"}
+        yield json.dumps(head)[:-1] + ","
+        lists = _model_lists(document, content, value).items()
+        yield from joined([f'"{key}": [', *separated(map(json.dumps, items)), "]"] for key, items in lists)
+        yield "}"
+        return
     if document.kind in ("polynomials", "matrices"):
         head["fields"] = [
             {"name": f.name, "algebra": str(f.irrep.algebra), "irrep": str(f.irrep), "real": f.real}
@@ -81,6 +139,8 @@ def json_lines(document: Document) -> Iterator[str]:
 
 def csv_lines(document: Document) -> Iterator[str]:
     """One header, and then the rows of all tables."""
+    if document.model:
+        raise CleGoError('a model is no one table; export it as "json", or export its terms alone')
     show, keys = cell_printer(), _CSV_KEYS.get(document.kind, "").split()
     tables, columns = document.tables, MASS_COLUMNS if document.kind == "masses" else POLYNOMIAL_COLUMNS
     if document.kind not in ("polynomials", "masses"):

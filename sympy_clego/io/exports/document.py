@@ -11,6 +11,7 @@ from sympy.printing.latex import LatexPrinter
 from ...breaking.spectrum import MassMatrix, Spectrum, describe_row, holds_squares
 from ...fields.field import Field
 from ...lie.characters.weights import WeightRecord
+from ...model.model import Model
 from ...model.spectra import Spectra, Vev, sectors, vevs_of
 from ...support.arguments import shown
 from ...support.errors import CleGoError
@@ -21,6 +22,7 @@ from ...symbolic.numbers import symengine_to_sympy
 from ...symbolic.printing import Printed, as_tex, as_text
 from ...symbolic.products import DirectSum, Representation
 from ...symbolic.tensor import Coefficients
+from .model import Listing, listing
 from .terms import Named, named_things, terms
 
 #: An ``int``, a ``str``, an irrep, a tuple of cells, a SymPy expression or a `Monomial`.
@@ -53,7 +55,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Document:
-    #: irreps, weights, decomposition, couplings, matrices, polynomials or masses.
+    #: irreps, weights, decomposition, couplings, matrices, polynomials, masses or model.
     kind: str
     #: To be iterated once.
     tables: Iterable[Table]
@@ -66,6 +68,8 @@ class Document:
     notes: Sequence[str] = ()
     #: The vacuum of a model's masses.
     vevs: Sequence[Vev] = ()
+    #: A model, which has no tables.
+    model: Listing | None = None
 
     @property
     def heading(self) -> list[str]:
@@ -199,6 +203,9 @@ def document(obj: Any) -> Document:
         return decomposition(obj)
     if isinstance(obj, Spectra | Spectrum | MassMatrix):
         return masses(obj)
+    if isinstance(obj, Model):
+        content = listing(obj)
+        return Document("model", [], things=named_things(content.expressions()), model=content)
     several = isinstance(obj, list | tuple | sympy.Tuple) and not isinstance(obj, WeightRecord)
     items = [sympy.S(x) if isinstance(x, int | symengine.Basic) else x for x in (obj if several else [obj])]
     items = [x.components if isinstance(x, Field) else x for x in items]
@@ -208,6 +215,6 @@ def document(obj: Any) -> Document:
         if all(isinstance(item, kind) for item in items):
             return replace(make(items), several=several)
     raise CleGoError(
-        f"cannot export {shown(obj)}; give a product or sum of irreps, a spectrum, or one or a list of one "
-        "kind: irreps, weights, couplings, SymPy matrices or SymPy expressions"
+        f"cannot export {shown(obj)}; give a product or sum of irreps, a model, a spectrum, or one or a "
+        "list of one kind: irreps, weights, couplings, SymPy matrices or SymPy expressions"
     )

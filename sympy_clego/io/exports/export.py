@@ -45,8 +45,8 @@ def long_integers() -> Iterator[None]:
 def export(obj: Any, format: str = "text") -> str:
     """The exact contents of a file: ``"text"``, ``"latex"``, ``"mathematica"``, ``"json"`` or ``"csv"``.
 
-    `obj` is a product or a sum of irreps, which is decomposed; a `Spectrum`, a `MassMatrix` or a model's
-    spectrum; or one of these, or a list of one kind: an irrep, a record of `Irrep.weights`, a coupling or
+    `obj` is a product or a sum of irreps, which is decomposed; a `Model` or its spectrum; a `Spectrum` or a
+    `MassMatrix`; or one of these, or a list of one kind: an irrep, a record of `Irrep.weights`, a coupling or
     tensor, a SymPy matrix, a field, or a SymPy expression, whose invariants are written out.
 
     >>> from sympy_clego import LieAlgebra, clebsch_gordan, export

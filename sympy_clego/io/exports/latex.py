@@ -1,20 +1,25 @@
 """Documents as LaTeX files that pdflatex compiles as they are."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import groupby
 
+import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.printing.latex import LatexPrinter
 
 from ...breaking.spectrum import chain_of
+from ...fields.component import Component
 from ...fields.field import Field
+from ...fields.invariants.form import Form
 from ...fields.naming import name_tex
 from ...symbolic.inner import kets_of
-from ...symbolic.printing import as_tex
+from ...symbolic.printing import as_tex, as_text
 from .document import Cell, Document, Show, Table
+from .model import SHOWN_TERMS, Listing, Structure, Use
 from .terms import signed
 
 _PREAMBLE = r"""\documentclass{article}
@@ -31,9 +36,29 @@ _PREAMBLE = r"""\documentclass{article}
 _TERMS_PER_PARAGRAPH = 300
 # A matrix of about so many characters in a row, and so many rows, fits on a page.
 _MATRIX_WIDTH, _MATRIX_ROWS = 130, 24
+# A formula of up to so many visible characters is set in one piece.
+_UNBROKEN = 50
+#: Starts a paragraph with a label, beside which its lines hang.
+_ENTRY = r"""\newlength{\hang}\setlength{\hang}{42mm}\setlength{\lineskiplimit}{3pt}\setlength{\lineskip}{4pt}
+\newcommand{\entry}[1]{\par\noindent\hangindent=\hang\sbox0{$#1$\quad}%
+\ifdim\wd0<\hang\makebox[\hang][l]{\usebox0}\else$#1$\quad\fi}"""
 
 
 class _Printer(LatexPrinter):
+    def __init__(self, uses: Mapping[Expr, Use]) -> None:
+        super().__init__()
+        self.uses = uses
+
+    def _print(self, expr: sympy.Basic, **settings: str) -> str:
+        if isinstance(expr, Component) and self.uses:  # Subscripts would run into the numbers of families.
+            return as_tex(expr.field) + as_text(expr).removeprefix(expr.field.name)
+        if not isinstance(expr, Form) or expr not in self.uses:
+            return super()._print(expr, **settings)
+        use = self.uses[expr]
+        text = rf"\mathcal{{I}}_{{{use.number}}}[{', '.join(map(as_tex, use.arguments))}]"
+        text = rf"\overline{{{text}}}" if use.conjugate else text
+        return f"{{{text}}}^{{{settings['exp']}}}" if settings.get("exp") else text
+
     def _print_Symbol(self, expr: Symbol, style: str = "plain") -> str:
         # In Symbol(r"\lambda") the backslash is meant; SymPy puts it back before a letter that it knows.
         bare = expr.name.removeprefix("\\")
@@ -52,8 +77,8 @@ def _stacked(digits: re.Match[str]) -> str:
     return r"\ensuremath{\substack{" + "\\backslash\\\\\n".join(re.findall(".{1,100}", digits[0])) + "}}"
 
 
-def _cell_printer() -> Show:
-    expression = cache(_Printer().doprint)
+def _cell_printer(uses: Mapping[Expr, Use]) -> Show:
+    expression = cache(_Printer(uses).doprint)
 
     def show(cell: Cell) -> str:
         if isinstance(cell, int | str):
@@ -158,17 +183,140 @@ def _appendix(document: Document, show: Show) -> Iterator[str]:
             yield from _mass_matrix(table, show)
 
 
+def _is_short(tex: str) -> bool:
+    invisible = r"\\(left|right|frac|overline|math[a-z]+|operatorname|,)|(?<=\\)[A-Za-z]+|[{}_^ ]"
+    return len(re.sub(invisible, "", tex)) <= _UNBROKEN
+
+
+def _signed_pieces(summands: Iterable[list[str]]) -> list[str]:
+    pieces: list[str] = []
+    for first, *others in summands:
+        pieces += ["+ " * bool(pieces and not first.startswith("-")) + first, *others]
+    return pieces
+
+
+def _bracketed(pieces: list[str], before: str = "(", after: str = ")") -> list[str]:
+    pieces = [before + pieces[0], *pieces[1:]]
+    return [*pieces[:-1], pieces[-1] + after]
+
+
+def _commas(groups: Iterable[list[str]]) -> list[str]:
+    *pieces, last = (piece for group in groups for piece in _bracketed(group, "", ","))
+    return [*pieces, last[:-1]]
+
+
+def _pieces(x: Expr, show: Show) -> list[str]:
+    """A formula in pieces that each fit a line: long fractions, roots and bars become brackets and powers."""
+    if x.is_Add:
+        return _signed_pieces(_pieces(y, show) for y in (x.args if x.is_Matrix else x.as_ordered_terms()))
+    if x.is_Atom or not x.args or _is_short(show(x)) or isinstance(x, Form | sympy.MatrixSymbol):
+        return [show(x)]
+    if isinstance(x, sympy.MatrixBase):
+        rows = (_bracketed(_commas(_pieces(y, show) for y in row), "[", "]") for row in x.tolist())
+        return _bracketed(_commas(rows), "[", "]")
+    if x.is_Mul or isinstance(x, sympy.MatMul):
+        factors = list(x.args if x.is_Matrix else x.as_ordered_factors())
+        sign = ["-"] * bool(factors[0].is_Number and factors[0] < 0)
+        factors[0] = -factors[0] if sign else factors[0]
+        groups = (_bracketed(_pieces(y, show)) if y.is_Add else _pieces(y, show) for y in factors if y != 1)
+        return sign + [
+            y for n, group in enumerate(groups) for y in _bracketed(group, r"\cdot " * bool(n), "")
+        ]
+    scripts = {sympy.conjugate: "^*", sympy.Transpose: "^T", sympy.Adjoint: r"^\dagger"}
+    if x.is_Pow or isinstance(x, sympy.MatPow):
+        return _bracketed(_pieces(x.base, show), "(", f")^{{{show(x.exp)}}}")
+    if isinstance(x, MatrixElement):
+        return _bracketed(_pieces(x.parent, show), "(", f")_{{{show(x.i)},{show(x.j)}}}")
+    if script := scripts.get(type(x)):
+        return _bracketed(_pieces(x.args[0], show), "(", ")" + script)
+    if isinstance(x, sympy.Function | sympy.Trace | sympy.Determinant) and not x.is_Piecewise:
+        name = rf"\operatorname{{{name_tex(type(x).__name__)}}}("
+        return _bracketed(_commas(_pieces(y, show) for y in x.args), name)
+    return [show(x)]
+
+
+def _entry(label: str, pieces: Sequence[str]) -> Iterator[str]:
+    """A formula beside its label, which may break between any two pieces."""
+    for first in range(0, len(pieces), _TERMS_PER_PARAGRAPH):
+        yield rf"\entry{{{'' if first else label}}}$\displaystyle"
+        yield from (rf"{piece} \allowbreak" for piece in pieces[first : first + _TERMS_PER_PARAGRAPH])
+        yield "$"
+
+
+def _structure(structure: Structure, show: Show) -> Iterator[str]:
+    """What an invariant is: in words, and by its first terms."""
+    x, rows = structure.invariant, structure.terms or ()
+    pieces = [signed(*row, show, r"\,", r"\left(%s\right)") for row in rows[:SHOWN_TERMS]]
+    pieces += [rf"+ \dots \quad \text{{({len(rows)} terms)}}"] * (len(rows) > SHOWN_TERMS)
+    irreps = (show(F.irrep) + r" \otimes{}" * (n < len(x.fields)) for n, F in enumerate(x.fields, 1))
+    place = f"Number {structure.place}, from 0, of the {structure.count} invariants"
+    yield rf"\par\medskip\entry{{{show(x)}}}{place if structure.count > 1 else 'The one invariant'}"
+    yield "of these fields in $" + " ".join(irreps) + "$" + ", with the norm 1" * x.args[0].source.unit + "."
+    if len(x.pairs) > 1:
+        pairs = " and ".join(f"({m + 1}, {n + 1})" for m, n in x.pairs)
+        yield f"The spinors of the arguments {pairs} are paired."
+    if pieces:
+        yield from _entry("", ["= " + pieces[0].removeprefix("+ "), *pieces[1:]])
+    else:
+        yield "It is too long to be written out here."
+
+
+def _model(content: Listing, show: Show) -> Iterator[str]:
+    """A section each for the algebra, the fields, the terms, and what these refer to."""
+    factors = content.model.algebra.factors
+    yield from (_ENTRY, r"\section*{Gauge algebra and couplings}")
+    for places, g in content.gauge_couplings:
+        yield from _entry(r" \times ".join(as_tex(factors[n]) for n in places), _pieces(g, show))
+    yield r"\section*{Fields}"
+    for members, kind in content.families:
+        names = _commas([as_tex(F)] for F in members)
+        yield from _entry(show(members[0].irrep), [*names, rf"\qquad\text{{{kind}{'s' * (len(names) > 1)}}}"])
+    yield rf"\section*{{{content.name.title()}}}"
+    yield "It is the sum of each term on the left times its coupling." if content.rows else "It is 0."
+    yield "Components and the entries of matrices count from 0." * bool(content.rows)
+    for degree, rows in groupby(content.rows, lambda row: row.degree):
+        yield rf"\subsection*{{{f'Degree {degree}' if isinstance(degree, int) else 'Other terms'}}}"
+        for _, coupling, term in rows:
+            label = [y for x in term for y in (_bracketed if x.is_Add else list)(_pieces(x, show))]
+            yield from _entry("\\allowbreak\\,\n".join(label) or "1", _pieces(coupling, show))
+    yield r"\section*{Definitions}" * bool(content.definitions)
+    for name, value in content.definitions.items():
+        explicit = isinstance(value, sympy.MatrixBase)
+        entries = {name[key]: x for key, x in sorted(value.todok().items())} if explicit else {name: value}
+        if explicit:
+            yield rf"\par\medskip\entry{{{show(name)}}}has the size ${value.rows} \times {value.cols}$."
+            yield "Its nonzero entries are" if entries else "It is 0."
+        for entry, x in entries.items():
+            yield from _entry(show(entry), _bracketed(_pieces(x, show), "= ", ""))
+    yield r"\section*{Light fields}" * bool(content.mixing)
+    for field, parts in content.mixing.items():
+        groups = (
+            [
+                *([] if x == 1 else _bracketed(_pieces(x, show)) if x.is_Add else _pieces(x, show)),
+                rf"\,{show(F)}",
+            ]
+            for x, F in parts
+        )
+        yield from _entry(show(field), _bracketed(_signed_pieces(groups), "= ", ""))
+    if content.structures:
+        yield r"\section*{Invariants}"
+        yield "Each is the same polynomial in whichever fields it is given."
+    for structure in content.structures:
+        yield from _structure(structure, show)
+
+
 def lines(document: Document) -> Iterator[str]:
     """A whole LaTeX file, whose tables and sums break across pages."""
-    show = _cell_printer()
+    show = _cell_printer(document.model.uses if document.model else {})
     body = {"couplings": _coupling, "polynomials": _polynomial}.get(document.kind, _listing)
     yield _PREAMBLE
     if document.title:
         yield "$" + document.title.tex.replace(r" \oplus ", "\n\\oplus ") + r"$\par\medskip"
     for note in document.notes:
         yield note.replace("--", "-{}-") + r"\par\medskip"
-    if document.kind == "masses":
-        yield from (re.sub("[0-9]{101,}", _stacked, line) for line in _appendix(document, show))
+    if document.kind in ("masses", "model"):
+        whole = _model(document.model, show) if document.model else _appendix(document, show)
+        yield from (re.sub("[0-9]{101,}", _stacked, line) for line in whole)
     for table in document.tables if document.kind != "masses" else ():
         if table.title:
             yield rf"${table.title.tex}$\par\nopagebreak\smallskip"

@@ -1,7 +1,7 @@
 """Documents as files of one Wolfram Language expression, for ``Get``."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import chain, permutations
@@ -9,18 +9,30 @@ from itertools import chain, permutations
 import sympy
 from flint import acb, fmpz_poly
 from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.printing.mathematica import MCodePrinter
 
 from ...breaking.spectrum import describe_row
+from ...fields.component import Component
 from ...fields.field import Field
+from ...fields.invariants.form import Form
 from ...fields.naming import camel, mathematica_escape, mathematica_names
 from ...support.arguments import shown
 from ...support.errors import CleGoError
 from ...symbolic.irrep import Irrep
 from ...symbolic.printing import as_mathematica
 from .document import Cell, Document, Show, Table
-from .terms import Named, signed
-from .text import joined, separated, vev_lines
+from .model import Listing, Structure
+from .terms import Monomial, Named, signed
+from .text import joined, origin, separated, vev_lines
+
+_OF_MATRICES: Mapping[type, str] = {
+    sympy.Inverse: "Inverse",
+    sympy.Transpose: "Transpose",
+    sympy.Adjoint: "ConjugateTranspose",
+    sympy.Trace: "Tr",
+    sympy.Determinant: "Det",
+}
 
 
 def symbol_names(things: Sequence[Named]) -> dict[Named, str]:
@@ -77,8 +89,49 @@ class _Printer(MCodePrinter):
         raise CleGoError(f"{shown(expr)} has no form in Mathematica here; rewrite it first")
 
 
-def _cell_printer(names: dict[Named, str]) -> Show:
-    expression = cache(_Printer(names).code)
+class _ModelPrinter(_Printer):
+    """Entries of matrices are ``Indexed``, so that they evaluate once a rule puts in a list."""
+
+    def __init__(self, names: dict[Named, str], content: Listing, slots: Sequence[Field] = ()) -> None:
+        super().__init__(names)
+        self.uses, self.slots = content.uses, slots
+
+    def _print(self, expr: sympy.Basic, **settings: object) -> str:
+        if isinstance(expr, Form):
+            use = self.uses[expr]
+            text = f"Invariant[{use.number}][{', '.join(map(as_mathematica, use.fields))}]"
+            return f"Conjugate[{text}]" if use.conjugate else text
+        if isinstance(expr, Component) and self.slots:
+            indices = as_mathematica(expr).removeprefix(as_mathematica(expr.field))
+            return f"#{self.slots.index(expr.field) + 1}{indices}"
+        if isinstance(expr, MatrixElement):
+            return (
+                f"Indexed[{self._print(expr.parent)}, {{{self.stringify([expr.i + 1, expr.j + 1], ', ')}}}]"
+            )
+        if isinstance(expr, sympy.MatrixBase | sympy.MatrixExpr) and not isinstance(expr, sympy.MatrixSymbol):
+            return self._matrix(expr)
+        if type(expr) in _OF_MATRICES:
+            return f"{_OF_MATRICES[type(expr)]}[{self._print(expr.args[0])}]"
+        return super()._print(expr, **settings)
+
+    def _matrix(self, x: sympy.MatrixExpr) -> str:
+        if type(x) in _OF_MATRICES:
+            return f"{_OF_MATRICES[type(x)]}[{self._print(x.args[0])}]"
+        if isinstance(x, sympy.MatPow):
+            return f"MatrixPower[{self.stringify(x.args, ', ')}]"
+        if isinstance(x, sympy.MatMul):
+            factor, matrices = x.as_coeff_matrices()
+            dot = f"Dot[{self.stringify(matrices, ', ')}]" if len(matrices) > 1 else self._print(matrices[0])
+            return dot if factor == 1 else f"Times[{self._print(factor)}, {dot}]"
+        # A sum too goes by its entries: a list plus a symbol would add that symbol to each entry.
+        rows = (x if isinstance(x, sympy.MatrixBase) else x.as_explicit()).tolist()
+        if any(isinstance(y, MatrixElement) and y.parent == x for row in rows for y in row):
+            raise NotImplementedError
+        return "{" + ", ".join(f"{{{self.stringify(row, ', ')}}}" for row in rows) + "}"
+
+
+def _cell_printer(printer: _Printer) -> Show:
+    expression = cache(printer.code)
 
     def show(cell: Cell) -> str:
         if isinstance(cell, int):
@@ -111,9 +164,13 @@ def _array(table: Table, show: Show) -> Iterator[str]:
 
 
 def _polynomial(table: Table, show: Show) -> Iterator[str]:
+    return _sum(table.rows, show)
+
+
+def _sum(rows: Iterable[tuple[sympy.Expr, Monomial]], show: Show) -> Iterator[str]:
     # Without the brackets, each line would be an expression of its own.
     yield "(0"
-    for number, monomial in table.rows:
+    for number, monomial in rows:
         ordinary = type(monomial)(x for x in monomial if x.is_commutative)
         kets = " ** ".join(f"({show(x)})" for x in monomial if not x.is_commutative)
         yield f"  {signed(number, ordinary, show, '*')}" + (kets and f"*({kets})")
@@ -139,6 +196,45 @@ def _masses(table: Table, show: Show) -> Iterator[str]:
     yield "}}"
 
 
+def _model(content: Listing, names: dict[Named, str]) -> Iterator[str]:
+    """A list of rules. Those under "Definitions" and "Invariants" apply to the terms."""
+    show = _cell_printer(_ModelPrinter(names, content))
+
+    def listed(key: str, items: Iterable[Iterable[str]]) -> list[str]:
+        return [f'"{key}" -> {{', *(f"  {line}" for line in joined(items)), "}"]
+
+    def rules(**values: str) -> list[str]:
+        return ["{" + ", ".join(f'"{key}" -> {x}' for key, x in values.items()) + "}"]
+
+    def function(x: Structure, rows: Sequence[tuple[sympy.Expr, Monomial]]) -> list[str]:
+        body = _sum(rows, _cell_printer(_ModelPrinter(names, content, x.fields)))
+        return [f"Invariant[{x.number}] -> Function[", *body, "]"]
+
+    couplings = (
+        rules(Factors=show(tuple(n + 1 for n in places)), Value=show(g))
+        for places, g in content.gauge_couplings
+    )
+    fields = (
+        rules(Names=f"{{{', '.join(map(as_mathematica, x))}}}", Irrep=show(x[0].irrep), Kind=show(kind))
+        for x, kind in content.families
+    )
+    mixing = (
+        [f"{as_mathematica(field)} ->", *_sum(((x, Monomial([F])) for x, F in parts), show)]
+        for field, parts in content.mixing.items()
+    )
+    yield from (_comment(f"Invariant[{x.number}] is {origin(x)}") for x in content.structures)
+    parts = [
+        [f'"Algebra" -> {_string(str(content.model.algebra))}'],
+        listed("GaugeCouplings", couplings),
+        listed("Fields", fields),
+        [f'"{content.name.title()}" ->', *_sum(((x.coupling, x.factors) for x in content.rows), show)],
+        listed("Definitions", ([f"{show(name)} -> {show(x)}"] for name, x in content.definitions.items())),
+        listed("Mixing", mixing),
+        listed("Invariants", (function(x, x.terms) for x in content.structures if x.terms is not None)),
+    ]
+    yield from ("{", *joined(parts), "}")
+
+
 def lines(document: Document) -> Iterator[str]:
     """Comments, and then one expression."""
 
@@ -148,12 +244,12 @@ def lines(document: Document) -> Iterator[str]:
         yield from content
 
     names = symbol_names(document.things)
-    show = _cell_printer(names)
+    show = _cell_printer(_Printer(names))
     bodies = {"couplings": _array, "matrices": _array, "polynomials": _polynomial, "masses": _masses}
     body = bodies.get(document.kind, _listing)
     yield from map(_comment, document.heading + vev_lines(document, show))
     if body is _array:
         yield _comment("Positions count from 1.")
     yield from (_comment(f"{new} stands for {x.name}") for x, new in names.items() if new != camel(x.name))
-    tables = joined(map(table_lines, document.tables))
+    tables = _model(document.model, names) if document.model else joined(map(table_lines, document.tables))
     yield from chain(["{"], tables, ["}"]) if document.several and body is not _listing else tables

@@ -87,7 +87,7 @@ def signed(
 
 
 def _named_in(expr: sympy.Basic) -> Iterator[Named]:
-    if isinstance(expr, Component | Symbol | MatrixSymbol | IndexedBase):
+    if isinstance(expr, Component | Field | Symbol | MatrixSymbol | IndexedBase):
         yield expr.field if isinstance(expr, Component) else expr
         return
     if isinstance(expr, AppliedUndef):
@@ -96,7 +96,7 @@ def _named_in(expr: sympy.Basic) -> Iterator[Named]:
         yield from _named_in(argument)
 
 
-def named_things(expressions: Iterable[Expr]) -> list[Named]:
+def named_things(expressions: Iterable[sympy.Basic]) -> list[Named]:
     """All that has a name. Two that are written alike, as x, f(…) or A[…], would silently become one."""
     things: dict[tuple[str, str], Named] = {}
     for thing in {thing for expr in expressions for thing in _named_in(expr)}:

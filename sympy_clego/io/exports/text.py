@@ -1,20 +1,22 @@
 """Documents as aligned plain text."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import groupby, islice
 
-from sympy import Basic, MatrixSymbol, Symbol
+from sympy import Basic, MatrixBase, MatrixSymbol, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
-from ...breaking.spectrum import describe_row
+from ...breaking.spectrum import aligned, describe_row
 from ...fields.component import Component
 from ...fields.fermions.odd import OddComponent
+from ...fields.invariants.form import Form
 from ...symbolic.inner import kets_of
 from ...symbolic.kets import Ket
 from ...symbolic.printing import as_text
 from .document import Cell, Document, Show, Table
+from .model import SHOWN_TERMS, Listing, Structure, Use
 from .terms import Monomial, signed
 
 # Columns are measured on so many rows at a time, so that a long table starts at once.
@@ -28,7 +30,15 @@ def _name(name: str) -> str:
 
 
 class _Printer(StrPrinter):
+    def __init__(self, known: Mapping[Basic, str]) -> None:
+        super().__init__()
+        self.known = known
+
     def _print(self, expr: Basic, **settings: object) -> str:
+        if isinstance(expr, Form) and expr in self.known:
+            return self.known[expr]
+        if isinstance(expr, MatrixBase):
+            return f"Matrix({self._print(expr.tolist())})"
         if isinstance(expr, OddComponent):
             return f"{_name(expr.field.name)}[{expr.index}, {expr.spinor}]"
         if isinstance(expr, Component):
@@ -41,9 +51,20 @@ class _Printer(StrPrinter):
         return _name(expr.name) if named else super()._print(expr, **settings)
 
 
-def cell_printer() -> Show:
+def _numbered(use: Use) -> str:
+    return f"I{use.number}[{', '.join(map(str, use.arguments))}]"
+
+
+def applied(use: Use) -> str:
+    """An invariant of a model, as a function of its distinct fields."""
+    return f"invariant[{use.number}]({', '.join(_name(F.name) for F in use.fields)})"
+
+
+def cell_printer(model: Listing | None = None, spell: Callable[[Use], str] = _numbered) -> Show:
     """A function from a cell to its text, which remembers the expressions it has printed."""
-    expression = cache(_Printer().doprint)
+    uses = model.uses.items() if model else ()
+    known = {x: f"conjugate({spell(use)})" if use.conjugate else spell(use) for x, use in uses}
+    expression = cache(_Printer(known).doprint)
 
     def show(cell: Cell) -> str:
         if isinstance(cell, int | str):
@@ -127,9 +148,39 @@ def vev_lines(document: Document, show: Show) -> list[str]:
     ]
 
 
+def origin(structure: Structure) -> str:
+    """How this package gives an invariant."""
+    return str(structure.invariant) + f", one of {structure.count}" * (structure.count > 1)
+
+
+def _model(content: Listing, show: Show) -> Iterator[str]:
+    factors = content.model.algebra.factors
+    yield f"Gauge algebra {content.model.algebra}"
+    for places, g in content.gauge_couplings:
+        yield f"  {' x '.join(str(factors[n]) for n in places)}: {show(g)}"
+    fields = [[f"  {', '.join(map(str, x))}", str(x[0].irrep), kind] for x, kind in content.families]
+    yield from ("", "Fields", aligned(fields), "", content.name.title())
+    yield aligned([[f"  {show(row.factors)}", show(row.coupling)] for row in content.rows]) or "  0"
+    yield from ("", "Definitions") if content.definitions else ()
+    yield from (f"  {show(name)} = {show(x)}" for name, x in content.definitions.items())
+    yield from ("", "Light fields") if content.mixing else ()
+    for field, parts in content.mixing.items():
+        yield f"  {field} ="
+        yield from (f"    {signed(x, Monomial([F]), show, '*')}" for x, F in parts)
+    yield from ("", "Invariants") if content.structures else ()
+    for structure in content.structures:
+        yield f"  {show(structure.invariant)} = {origin(structure)}"
+        rows = structure.terms or ()
+        yield from (f"    {signed(*row, show, '*')}" for row in rows[:SHOWN_TERMS])
+        if len(rows) > SHOWN_TERMS:
+            yield f"    + ... ({len(rows)} terms in all)"
+
+
 def lines(document: Document) -> Iterator[str]:
     """The heading, and each table under its title."""
-    show = cell_printer()
+    show = cell_printer(document.model)
+    if document.model:
+        yield from _model(document.model, show)
     body = {"couplings": _coupling, "polynomials": _polynomial, "masses": _masses}.get(
         document.kind, _listing
     )

@@ -1,0 +1,193 @@
+"""A model before any format: its terms, over a short list of invariants that each serve many fields."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import inf
+from typing import NamedTuple
+
+import sympy
+from sympy import Add, Expr, Mul
+
+from ...fields.algebra.building import invariants
+from ...fields.component import Component
+from ...fields.field import Field, variable
+from ...fields.inner import size_of
+from ...fields.invariants.form import Form
+from ...fields.invariants.invariant import Invariant
+from ...fields.lists import family, flattened
+from ...model.model import Model
+from ...support.limits import check_limit
+from .terms import Monomial, terms
+
+# An invariant that may have more terms is named, and not written out.
+_MOST_TERMS = 50_000
+#: So many terms of an invariant are shown to a reader.
+SHOWN_TERMS = 36
+
+
+class Structure(NamedTuple):
+    """An invariant polynomial, in the first fields that it occurs with."""
+
+    number: int
+    invariant: Invariant
+    #: The distinct fields in its arguments, without conjugation.
+    fields: tuple[Field, ...]
+    #: Its place in `invariants` of its arguments, and the length of that list.
+    place: int
+    count: int
+    #: None if they are too many.
+    terms: list[tuple[Expr, Monomial]] | None
+
+
+class Use(NamedTuple):
+    """A structure with some fields in the place of its own, or the complex conjugate of that."""
+
+    number: int
+    fields: tuple[Field, ...]
+    arguments: tuple[Field, ...]
+    conjugate: bool
+
+
+class Row(NamedTuple):
+    """A term. Its degree in the fields is infinite if it is no polynomial."""
+
+    degree: float
+    coupling: Expr
+    factors: Monomial
+
+
+@dataclass(frozen=True)
+class Listing:
+    """All that is exported of a model."""
+
+    model: Model
+    rows: Sequence[Row]
+    structures: Sequence[Structure]
+    uses: Mapping[Expr, Use]
+    #: The values of the named matrices and symbols in the couplings.
+    definitions: Mapping[Expr, Expr]
+    #: Each light field, as coefficients times multiplets.
+    mixing: Mapping[Field, Sequence[tuple[Expr, Field]]]
+
+    @property
+    def name(self) -> str:
+        return "potential" if self.model.superpotential is None else "superpotential"
+
+    @property
+    def families(self) -> list[tuple[tuple[Field, ...], str]]:
+        """Each set of families or single field, with its kind."""
+
+        def kind(F: Field) -> str:
+            plain = "Weyl fermion" if F.fermion else "real scalar" if F.real else "complex scalar"
+            return plain if self.model.superpotential is None else "chiral superfield"
+
+        return [(members, kind(members[0])) for members in map(family, self.model.fields)]
+
+    @property
+    def gauge_couplings(self) -> list[tuple[tuple[int, ...], Expr]]:
+        """Each with the positions of its factors in the algebra. A matrix has those of all U(1)s."""
+        factors, given = self.model.algebra.factors, self.model.gauge_couplings
+        shared = [n for n, x in enumerate(factors) if x.dim == 1 and any(g.is_Matrix for g in given)]
+        places = (tuple(shared) if n in shared else (n,) for n in range(len(factors)) if n not in shared[1:])
+        return list(zip(places, given))
+
+    def expressions(self) -> Iterable[sympy.Basic]:
+        """All in which a name can stand."""
+        yield from (*flattened(self.model.fields), *self.model.gauge_couplings)
+        yield from (x for row in self.rows for x in (row.coupling, *row.factors) if x not in self.uses)
+        yield from (x for pair in self.definitions.items() for x in pair)
+        yield from (x for parts in self.mixing.values() for x, _ in parts)
+
+
+def _plain(form: Form) -> Invariant | None:
+    """The invariant that a form is, or is the conjugate of."""
+    found = form.conjugate() if form.args[0].conjugated else form
+    return found if isinstance(found, Invariant) else None
+
+
+def _forms_in(expr: sympy.Basic) -> set[Form]:
+    """As ``atoms``, without a look at the components inside them."""
+    return {expr} if isinstance(expr, Form) else set().union(*map(_forms_in, expr.args))
+
+
+def _summands(expr: Expr) -> list[tuple[Expr, Expr]]:
+    """Couplings and products of fields. Sums with fields are multiplied out, but no powers or couplings."""
+    if expr.is_Add:
+        return [pair for term in expr.args for pair in _summands(term)]
+    if not expr.is_Mul:
+        return [(sympy.S.One, expr) if expr.has(Form, Component) else (expr, sympy.S.One)]
+    varying, constants = sympy.sift(expr.args, lambda x: x.has(Form, Component), binary=True)
+    options = list(map(_summands, varying))
+    check_limit("terms", 10 * int(sympy.prod(map(len, options))), "this model's terms, multiplied out,")
+    return [
+        (Mul(*constants, *(x for x, _ in choice)), Mul(*(x for _, x in choice)))
+        for choice in product(*options)
+    ]
+
+
+def _degree(expr: Expr) -> float:
+    if isinstance(expr, Form) or variable(expr):
+        return len(expr.args[0].slots) if isinstance(expr, Form) else 1
+    if expr.is_Add or expr.is_Mul:
+        return (max if expr.is_Add else sum)(map(_degree, expr.args))  # type: ignore[operator]
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        return _degree(expr.base) * int(expr.exp)
+    return inf if expr.has(Form, Component) else 0
+
+
+def _shape(x: Invariant, fields: Sequence[Field]) -> Hashable:
+    """What invariants have in common that differ only in the names of their fields."""
+    key = x.args[0]
+    if len(key.slots) > len(x.fields):
+        return x
+    slots = tuple((F.irrep, F.real, F.fermion, flag, fields.index(F)) for F, flag in key.slots)
+    return slots, key.index, key.source.unit
+
+
+def _structures(
+    forms: Iterable[Form], places: Mapping[Field, int]
+) -> tuple[list[Structure], dict[Expr, Use]]:
+    """Numbered from 1 by degree, and then by the order of the model's fields."""
+    plain = {form: x for form in forms if (x := _plain(form))}
+
+    def place(form: Form) -> tuple[object, ...]:
+        slots = plain[form].args[0].slots
+        return len(slots), [(places.get(F, -1), flag) for F, flag in slots], plain[form].sort_key()
+
+    structures: dict[Hashable, Structure] = {}
+    uses: dict[Expr, Use] = {}
+    for form in sorted(plain, key=place):
+        x, key = plain[form], plain[form].args[0]
+        fields = tuple(dict.fromkeys(F for F, _ in key.slots if F in places))
+        if (shape := _shape(x, fields)) not in structures:
+            written = list(terms(x)) if size_of(x) << len(x.pairs) <= _MOST_TERMS else None
+            count = len(invariants(*x.fields))
+            structures[shape] = Structure(len(structures) + 1, x, fields, key.index, count, written)
+        uses[x] = Use(structures[shape].number, fields, x.fields, False)
+        uses[form] = uses[x]._replace(conjugate=form != x)
+    return list(structures.values()), uses
+
+
+def listing(model: Model) -> Listing:
+    """The terms come by degree, then by their invariants, and then in the order of the families."""
+    total = model.potential if model.superpotential is None else model.superpotential
+    total = total.xreplace({form: form.doit() for form in _forms_in(total) if not _plain(form)})
+    places = {field: n for n, field in enumerate(flattened(model.fields))}
+    structures, uses = _structures(_forms_in(total), places)
+    couplings: dict[Expr, list[Expr]] = {}
+    for coupling, factors in _summands(total):
+        couplings.setdefault(factors, []).append(coupling)
+
+    def place(factor: Expr) -> tuple[object, ...]:
+        base, power = factor.as_base_exp()
+        if use := uses.get(base):
+            return 0, use.conjugate, use.number, [places[F] for F in use.fields], power.sort_key()
+        return 1, factor.sort_key()
+
+    rows = [
+        Row(_degree(x), Add(*parts), Monomial(sorted(Mul.make_args(x), key=place) if x != 1 else ()))
+        for x, parts in couplings.items()
+    ]
+    rows = sorted((x for x in rows if x.coupling != 0), key=lambda x: (x.degree, list(map(place, x.factors))))
+    return Listing(model, rows, structures, uses, {}, {})
