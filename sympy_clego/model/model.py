@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -26,6 +26,9 @@ from ..symbolic.arguments import replacements
 from ..symbolic.embeddings.embedding import Embedding
 from ..symbolic.printing import as_tex
 from . import checks
+from .running.beta import beta_functions
+from .running.general import Matching, general, listed_couplings
+from .running.terms import Lagrangian
 from .spectra import Spectra
 from .tuning import tuned
 from .vacua.search import find_vacua
@@ -51,7 +54,15 @@ class Model:
     (25*g**2*m**2/(2*y**2),)
     """
 
-    __slots__ = ("_fields", "_all", "_terms", "_supersymmetric", "_couplings", "_coupling_matrix")
+    __slots__ = (
+        "_fields",
+        "_all",
+        "_terms",
+        "_supersymmetric",
+        "_couplings",
+        "_coupling_matrix",
+        "_matching",
+    )
     __iter__ = None  # Or Python would iterate through __getitem__.
 
     def __init__(
@@ -66,6 +77,7 @@ class Model:
 
     def _set(self, fields: Sequence[Any], terms: Any, supersymmetric: bool, couplings: Any) -> "Model":
         self._all, self._supersymmetric = elementary(fields), supersymmetric
+        self._matching: Matching | None = None
         self._fields = tuple(x if isinstance(x, Field) else family(x) for x in fields)
         names = [field.name for field in self._all]
         for name in (name for name in names if names.count(name) > 1):
@@ -249,14 +261,60 @@ class Model:
             found += [value] * (not any(is_negligible(Add(value, -x, evaluate=False)) for x in found))
         return sorted(found, key=sympy.default_sort_key)
 
+    def _lagrangian(self) -> Lagrangian:
+        return Lagrangian(self._fields, self._terms, self._supersymmetric, self._coupling_matrix)
+
+    def beta(self, loops: int = 1) -> Mapping[Expr, Expr]:
+        """For each coupling, the coefficient of (16π²)^-loops in μ d/dμ.
+
+        The scheme is MS-bar, or DR-bar with supersymmetry. The couplings must be independent symbols, and
+        running must generate no new term; `general` gives such a model. Looking up a coupling whose running
+        is not known at this order raises.
+
+        >>> from sympy import Symbol
+        >>> from sympy_clego import Field, LieAlgebra, Model, invariant
+        >>> H, lam = Field("H", LieAlgebra("SU(2)").irrep(2)), Symbol("lambda")
+        >>> Model(H, potential=lam * invariant(H, H.conjugate()) ** 2).beta()
+        g: -43*g**3/6
+        lambda: 9*g**4/8 - 9*g**2*lambda + 24*lambda**2
+        """
+        return beta_functions(self._lagrangian(), loops)
+
+    def general(self) -> "Model":
+        """The model with a new symbol for each term that it has, or that running generates.
+
+        Terms over two sets of families get a ``MatrixSymbol``. The result's `matching` has their values here.
+
+        >>> from sympy_clego import Field, LieAlgebra, Model, invariant
+        >>> H = Field("H", LieAlgebra("SU(2)").irrep(2))
+        >>> Model(H, potential=3 * invariant(H, H.conjugate())).general().matching
+        {g: g, a_H_Hc: 3, a_H_H_Hc_Hc: 0}
+        """
+        found, matching = general(self._lagrangian())
+        couplings = listed_couplings(self.algebra, found.gauge, self._couplings)
+        model = _restore(self._fields, found.terms, self._supersymmetric, couplings)
+        model._matching = matching
+        return model
+
+    @property
+    def matching(self) -> dict[Expr, Expr]:
+        """For a model from `general`: the value of each coupling in the model that it came from."""
+        if self._matching is None:
+            raise CleGoError(
+                "only a model that general() returned has a matching; use model.general().matching"
+            )
+        return self._matching.values()
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._fields, self._terms, self._supersymmetric, self._couplings)
+        state = None, {"_matching": self._matching}
+        parts = _restore, (self._fields, self._terms, self._supersymmetric, self._couplings)
+        return parts if self._matching is None else (*parts, state)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self.__reduce__() == other.__reduce__()
+        return isinstance(other, Model) and self.__reduce__()[:2] == other.__reduce__()[:2]
 
     def __hash__(self) -> int:
-        return hash(self.__reduce__())
+        return hash(self.__reduce__()[:2])
 
     def _field_rows(self) -> list[tuple[tuple[Field, ...], str]]:
         def kind(F: Field) -> str:
