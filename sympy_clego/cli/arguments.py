@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from ..io.exports.export import FORMATS
+from ..lie.names.numbering import NUMBERINGS
 from ..support.arguments import shown
 from ..support.errors import CleGoError
 from ..support.limits import set_limits
@@ -122,7 +123,7 @@ def _commands() -> dict[str, _Parser]:
             add("--format", choices=FORMATS, type=str.lower, metavar="FORMAT", help=about)
         if name not in ("lie", "read", "irreps"):
             about = "the node order of the labels you type"
-            add("--numbering", choices=("bourbaki", "slansky"), type=str.lower, help=about)
+            add("--numbering", choices=NUMBERINGS, type=str.lower, help=about)
         add("--limit", action="append", default=[], metavar="NAME=N", type=_limit, help=limits)
     return parsers
 

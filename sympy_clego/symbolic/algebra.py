@@ -152,7 +152,8 @@ class LieAlgebra(Algebra):
         """The irrep of a name (an integer or a string) or of Dynkin labels (a list or a tuple).
 
         A product takes one argument per factor, or one string. `labels` takes any algebra's flat highest
-        weight. With `numbering`, ``"bourbaki"`` or ``"slansky"``, labels are read in that node order.
+        weight. With `numbering`, which is ``"bourbaki"``, ``"slansky"``, ``"lieart"`` or ``"groupmath"``,
+        labels are read in that node order.
 
         >>> from sympy_clego import LieAlgebra
         >>> E6 = LieAlgebra("E6")

@@ -69,7 +69,7 @@ class Irrep(Representation, IrrepMatrices, Atom):
         return public_weight(self._highest)
 
     def labels(self, numbering: str) -> PublicWeight:
-        """The highest weight in the node order of ``"bourbaki"`` (LiE, Sage) or of ``"slansky"``.
+        """The highest weight as numbered by ``"bourbaki"``, ``"slansky"``, ``"lieart"`` or ``"groupmath"``.
 
         >>> from sympy_clego import LieAlgebra
         >>> LieAlgebra("E6").adjoint.labels("bourbaki")

@@ -13,14 +13,17 @@ _POSITIONS = {
         Factor("F", 4): (3, 2, 1, 0),
     },
     "slansky": {Factor("F", 4): (3, 2, 1, 0), Factor("G", 2): (1, 0)},
+    "lieart": {Factor("F", 4): (3, 2, 1, 0)},
+    "groupmath": {Factor("F", 4): (3, 2, 1, 0), Factor("G", 2): (1, 0)},
 }
+NUMBERINGS = tuple(_POSITIONS)
 
 
 def positions(t: CartanType, numbering: str) -> list[int]:
     """For each place in our weights, its place in the other numbering."""
     table = _POSITIONS.get(numbering.strip().lower()) if isinstance(numbering, str) else None
     if table is None:
-        raise CleGoError(f"there is no numbering {shown(numbering)}; choose 'bourbaki' or 'slansky'")
+        raise CleGoError(f"there is no numbering {shown(numbering)}; choose from {', '.join(NUMBERINGS)}")
     return [part.start + i for f, part in zip(t.factors, t.slices) for i in table.get(f, range(f.rank))]
 
 

@@ -9,7 +9,7 @@ from ...support.limits import check_limit
 from ..characters.cartan import U1, CartanType, Factor, cartan_type
 from .text import plain
 
-_HEAD = r"(spin|usp|su|so|sp|sl|[a-gou]) ?(?:_? ?\( ?([^()]*?) ?\)|[-_]? ?([0-9]+))"
+_HEAD = r"(spin|usp|su|so|sp|sl|[a-gotu]) ?(?:_? ?\( ?([^()]*?) ?\)|[-_]? ?([0-9]+))"
 _POWER = r"(?: ?(?:\^|\*\*) ?([0-9]{1,99}))?"
 _LETTER = r"[^\W_x]"
 _SUBSCRIPT = (
@@ -17,7 +17,21 @@ _SUBSCRIPT = (
     rf"| ?_ ?(\\?[^\W_]{_LETTER}{{0,20}}(?:-{_LETTER}{{1,20}})?'*)"
     r"|(?<=\))([a-wyz]|'+))?"
 )
-_FACTOR = re.compile(rf"{_HEAD}{_POWER}{_SUBSCRIPT}{_POWER}(?: ?[x×*+] ?(?=.)|$)", re.IGNORECASE)
+_NEXT = r"(?=(?:spin|usp|su|so|sp|sl|[a-gotu]) ?[-_]? ?[(0-9])"
+_FACTOR = re.compile(rf"{_HEAD}{_POWER}{_SUBSCRIPT}{_POWER}(?: ?[x×*+,] ?{_NEXT}|$)", re.IGNORECASE)
+#: The second try, for ``SU(3)SU(2)``, ``SU2L`` and ``U(1)X``. The subscript is the shortest that fits.
+_LOOSE_FACTOR = re.compile(
+    rf"{_HEAD}{_POWER}(?: ?_ ?\(([\w\\+\-', ]{{1,40}})\)| ?_ ?(\\?[^\W_](?:-?{_LETTER}){{0,20}}?'*)"
+    rf"|((?-i:[^\W\d_x])|B-L|em|'+))??{_POWER}(?: ?[x×*+,]? ?{_NEXT}|$)",
+    re.IGNORECASE,
+)
+#: Mathematica's calls and lists, in the order in which they are undone.
+_MATHEMATICA = [
+    (r"^LieAlgebra ?\[''(.*)''\]$", r"\1"),
+    (r"\bAlgebra ?\[(\w)\]", r"\1"),
+    (r"^(?:ProductAlgebra ?)?[\[{] ?(.*,.*?) ?[\]}]$|^\{ ?(.*?) ?\}$", r"\1\2"),
+    (r"(?<=[A-Za-z]) ?\[ ?([0-9]+) ?\]", r"(\1)"),
+]
 #: Python's ``["A", 4]`` as text, in which `plain` has made two primes of a double quote.
 _PAIR = re.compile(r"^[\[(] ?'{0,2}([A-Za-z]+)'{0,2} ?, ?([0-9]+) ?[\])]$")
 #: One factor under a power, as in ``[SU(3)]^3``.
@@ -34,16 +48,20 @@ def parse_algebra(name: Any) -> tuple[CartanType, tuple[str, ...]]:
     if is_pair and (size := whole(name[1])) is not None:
         check_limit("rank", size // 2, "this algebra's rank")
         name = f"{name[0]}({shown(size)})"
+    elif isinstance(name, (list, tuple)) and name and all(isinstance(factor, str) for factor in name):
+        name = f"{name[0]}({name[1]})" if is_pair and name[1].isdigit() else " × ".join(name)
     if not isinstance(name, str):
         raise CleGoError(f"{shown(name)} is not the name of a Lie algebra; {_EXAMPLES}")
     text = _BRACKETED.sub(r"\1", _PAIR.sub(r"\1(\2)", plain(name)))
+    for pattern, replacement in _MATHEMATICA:
+        text = re.sub(pattern, replacement, text)
     if text == "trivial":
         return cartan_type(), ()
     factors: list[Factor] = []
     subscripts: list[str] = []
     position = rank = 0
     while position < len(text) or not factors:
-        match = _FACTOR.match(text, position)
+        match = _FACTOR.match(text, position) or _LOOSE_FACTOR.match(text, position)
         if match is None or (match[4] and match[8]):
             raise CleGoError(f"cannot read {shown(name)} as a Lie algebra; {_EXAMPLES}")
         new, power = _factors(match[1].upper(), match[3] or match[2]), int(match[4] or match[8] or 1)
@@ -73,6 +91,10 @@ def _factors(letters: str, argument: str) -> list[Factor]:
             remedy = f"write SU({n})xU(1)" if n else _EXAMPLES
             raise CleGoError(f"{typed} is not simple, and its charge has no standard scale; {remedy}")
         return [U1]
+    if letters == "T":  # LiE's torus.
+        check_limit("rank", n, f"the rank of {typed}")
+        if n:
+            return [U1] * n
     if letters == "O":
         raise CleGoError(f"{typed} is a disconnected group; for its algebra write SO({n})")
     if letters in ("Sp", "USp") and n % 2:

@@ -4,19 +4,24 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import singledispatch
+from math import isqrt
 from typing import Any
 
 from ...support.arguments import is_sequence, shown, whole
-from ...support.errors import CleGoError, LimitError
-from ..characters.cartan import CartanType, Weight
+from ...support.errors import CleGoError, LimitError, warn
+from ..characters.cartan import CartanType, Factor, Weight
 from ..characters.weyl import conjugate
 from .catalogue import catalogue
+from .dialects import check_name, translate, warn_of_bar
 from .names import Name, algebra_name, irrep_name, names_of_dimension
 from .numbering import from_numbering, positions
-from .text import inside_brackets, plain, rational, split_list
+from .text import inside_brackets, listed, plain, rational, split_list
 
 _BAR = r"[-_^]?(?:bar|b|\*)"
 _MARK = rf"{_BAR}|\^?['p]|_?\(?[vsc]{{1,2}}\)?"
+#: The name of a field or its hand, as in ``24_H``, ``5_{H_u}`` and ``(3,2,1/6)_L``.
+_FIELD = re.compile(r"(.+?)_(\((?:\\?[^\W\d_])[\w\\,()]*\)|\\?[^\W\d_][^\W_]*?)(\^?\*|bar)?")
+_SU2 = Factor("A", 1)
 
 
 def parse_charge(value: Any) -> int | Fraction:
@@ -34,9 +39,19 @@ def parse_charge(value: Any) -> int | Fraction:
     return charge.numerator if charge.denominator == 1 else charge
 
 
-def _compact(text: str) -> str:
+def _compact(t: CartanType, text: str) -> str:
     """Plain text without spaces. One between two numbers separates them."""
-    return re.sub(r"(?<=[0-9]) (?=[-+]?[0-9])", ",", plain(text)).replace(" ", "")
+    return re.sub(r"(?<=[0-9]) (?=[-+]?[0-9])", ",", _with_decimal_points(t, plain(text))).replace(" ", "")
+
+
+def _with_decimal_points(t: CartanType, text: str) -> str:
+    """Where semicolons separate the factors or the labels, a comma in a charge is a decimal comma."""
+    items = text.split(";")
+    count = len(items) - (not re.search("[0-9]", items[-1]))
+    abelian = [k for k, factor in enumerate(t.factors) if factor.abelian]
+    for k in () if count < 2 else {t.rank: t.charge_places, len(t.factors): abelian}.get(count, ()):
+        items[k] = re.sub(r"^([-+(\[{ ]*[0-9]+) ?, ?(?=[0-9]+[^0-9,./]*$)", r"\1.", items[k])
+    return ";".join(items)
 
 
 def _example(t: CartanType) -> str:
@@ -47,7 +62,7 @@ def parse_weight(t: CartanType, value: Any, numbering: str | None = None, domina
     """A flat list of Dynkin labels and charges, or its text. With `dominant`, no label is negative."""
     items = value
     if isinstance(value, str):
-        text = _compact(value)
+        text = _compact(t, value)
         items = inside_brackets(text)
         if items is None:
             items = split_list(text)
@@ -122,24 +137,95 @@ def _one_spec(t: CartanType, spec: Any, numbering: str | None) -> Weight:
     if known_irrep(getattr(spec, "irrep", None)):
         raise CleGoError(f"{shown(spec)} is no irrep, but has one; pass its attribute irrep, as in F.irrep")
     if isinstance(spec, str):
-        text = _compact(spec)
-        if (match := re.fullmatch(rf"(.*[)\]}}]){_BAR}", text, re.I)) and inside_brackets(match[1]):
-            return conjugate(t, _one_spec(t, match[1], numbering))
-        if len(t.factors) != 1:
-            return _product_text(t, spec, text, numbering)
-        if inside_brackets(text) or len(split_list(text) or ()) > 1:
-            return parse_weight(t, spec, numbering, dominant=True)
-        return (parse_charge(spec),) if t.charge_places else _named(t, spec, text)
+        return _text(t, spec, numbering)
     if is_sequence(spec):
         return _listed(t, spec, numbering)
     if len(t.factors) != 1:
-        return (0,) * t.rank if whole(spec) == 1 else _each_factor(t, [spec], numbering)
+        found = _whole_product(t, whole(spec))
+        return _each_factor(t, [spec], numbering) if found is None else found
     if t.charge_places:
         return (parse_charge(spec),)
     number = rational(spec)
     if number is None or number[0].denominator != 1:
+        return _spin(t, spec)
+    return _look_up(t, Name(abs(number[0].numerator), bar=number[0] < 0), numbering)
+
+
+def _text(t: CartanType, spec: str, numbering: str | None) -> Weight:
+    """The highest weight of any text."""
+    text = _compact(t, spec)
+    if max(map(text.count, ("[", "(", "{"))) > 2 * t.rank + 8:
         raise _unreadable(t, spec)
-    return _look_up(t, Name(abs(number[0].numerator), bar=number[0] < 0))
+    if translated := translate(t, text, numbering):
+        return _text(t, *translated)
+    match = re.fullmatch(rf"([(\[{{].*[)\]}}]){_BAR}|-([(\[{{].*)", text, re.I)
+    if match and len(split_list(text) or ()) == 1:
+        highest = _text(t, match[1] or match[2], numbering)
+        if numbering == "lieart" and len(t.factors) == 1:
+            warn_of_bar(t, highest)
+        return conjugate(t, highest)
+    if len(t.factors) != 1:
+        return _product_text(t, spec, text, numbering)
+    if inner := re.fullmatch(r"\{(\{.*\})\}", text):  # GroupMath's list for a product of one factor.
+        spec = text = inner[1]
+    if inside_brackets(text) or len(split_list(text) or ()) > 1:
+        highest = parse_weight(t, spec, numbering, dominant=True)
+        if numbering is None:
+            _warn_of_labels(t, text, highest)
+        return highest
+    return (parse_charge(spec),) if t.charge_places else _named(t, spec, text, numbering)
+
+
+def _warn_of_labels(t: CartanType, text: str, highest: Weight) -> None:
+    """Warn where Dynkin labels may be another program's, or where they may be a dimension in brackets."""
+    other = from_numbering(t, highest, "groupmath")
+    if text[0] == "{" and other != highest:
+        warn(
+            f"{text} is read in our order of nodes, but GroupMath's differs for {algebra_name(t)}; write "
+            f"{listed(highest)} for ours, or add numbering='groupmath' to get {listed(other)}"
+        )
+    match = re.fullmatch(r"\(([1-9][0-9]{0,2})\)", text)
+    if match and not t.charge_places and names_of_dimension(t, int(match[1])):
+        warn(
+            f"{text} is read as the Dynkin labels {listed(highest)} of {algebra_name(t)}; write "
+            f"{listed(highest)} for those, or {match[1]} without brackets for the irrep of that dimension"
+        )
+
+
+def _without_field(t: CartanType, text: str) -> str:
+    """A text without a last subscript that names a field. One that may mean another irrep stays."""
+    match = _FIELD.fullmatch(text)
+    if match is None or len(split_list(text) or ()) != 1:
+        return text
+    letters = "[vsc]" if any(factor.family == "D" for factor in t.factors) else "c"
+    if re.fullmatch(rf"\(?(?:bar|b|p|{letters})+\)?|.*(?:bar.*|b\)?)", match[2], re.I):
+        return text
+    if match[2].strip("()") == "R" and t.factors != (_SU2,):
+        warn(
+            f"the subscript of {text} is ignored, and fermions here are left-handed; write {match[1]} for "
+            "this irrep, or add a bar for that of the left-handed antiparticle"
+        )
+    return match[1] + (match[3] or "")
+
+
+def _whole_product(t: CartanType, size: int | None) -> Weight | None:
+    """The irrep that one dimension names in a product: the singlet, or SO(4)'s tensor (n,n)."""
+    if size and size > 0 and t.factors == (_SU2, _SU2) and isqrt(size) ** 2 == size:
+        return (isqrt(size) - 1,) * 2
+    return (0,) * t.rank if size == 1 else None
+
+
+def _is_spin(t: CartanType, spec: Any) -> bool:
+    """Whether a spec is a half-integer for SU(2), which no dimension is."""
+    number = rational(spec) if t.factors == (_SU2,) else None
+    return number is not None and number[0].denominator == 2 and number[0] > 0
+
+
+def _spin(t: CartanType, spec: Any) -> Weight:
+    """The highest weight 2j of a half-integer spin j."""
+    if _is_spin(t, spec) and (number := rational(spec)):
+        return (number[0].numerator,)
+    raise _unreadable(t, spec)
 
 
 def _unreadable(t: CartanType, spec: Any) -> CleGoError:
@@ -158,10 +244,26 @@ def _each_factor(t: CartanType, specs: Sequence[Any], numbering: str | None) -> 
         else:
             example = ",".join("0" if factor.abelian else "1" for factor in t.factors)
             remedy = f"give one name or charge for each, as in ({example}), or a list of Dynkin labels"
+            remedy += " (SO(4) counts as SU(2)xSU(2), and its 4 is 2,2)" * (t.factors.count(_SU2) > 1)
         raise CleGoError(
             f"{algebra_name(t)} has {count} factor{'s' * (count != 1)}, not {len(specs)}; {remedy}"
         )
     parts = [part for part, _ in t.split((0,) * t.rank)]
+    if spins := [spec for part, spec in zip(parts, specs) if _is_spin(part, spec)]:
+        # Beside a spin, 1 may be a triplet; and a half-integer beside charges may be one that has slipped.
+        rest = [spec for p, spec in zip(parts, specs) if p.factors == (_SU2,) and not _is_spin(p, spec)]
+        if t.charge_places or any(rational(spec) != (0, False) for spec in rest):
+            raise CleGoError(
+                f"{shown(spins[0])} stands for an SU(2) of {algebra_name(t)}, where spins, dimensions and "
+                "charges could be confused; write each spin j as its dimension 2j + 1"
+            )
+        specs = [1 if p.factors == (_SU2,) and spec in rest else spec for p, spec in zip(parts, specs)]
+    for part, spec in zip(parts, specs):
+        if isinstance(spec, str) and (name := _without_field(part, spec)) != spec:
+            raise CleGoError(
+                f"a subscript as in {shown(spec)} does not choose a factor; write {name}, and keep to the "
+                f"order of {algebra_name(t)}"
+            )
     return tuple(x for part, spec in zip(parts, specs) for x in _one_spec(part, spec, numbering))
 
 
@@ -187,16 +289,27 @@ def _listed(t: CartanType, items: Any, numbering: str | None) -> Weight:
 
 def _product_text(t: CartanType, spec: str, text: str, numbering: str | None) -> Weight:
     """An irrep of a product. `text` is the compact form of the `spec` that was typed."""
-    if text == "1":
-        return (0,) * t.rank
+    if (bare := _without_field(t, text)) != text:
+        return _text(t, bare, numbering)
+    if re.fullmatch("[1-9][0-9]{0,99}", text) and (found := _whole_product(t, int(text))) is not None:
+        return found
     items = inside_brackets(text)
     if items is not None and text[0] != "(":
+        if text[0] == "{" and len(items) == len(t.factors) != t.rank and all(map(rational, items)):
+            return _each_factor(t, items, numbering or "groupmath")  # Its dimensions, as in {-3,1,1/3}.
         return _listed(t, items, numbering)
     items = items or _with_trailing_charges(t, text) or split_list(text)
     if items is None:
         raise CleGoError(f"the brackets in {shown(spec)} do not match; write an irrep as in (3,2,1/6)")
     if len(items) == t.rank != len(t.factors) and "0" in t.labels(tuple(items)):  # No dimension is 0.
-        return parse_weight(t, items, numbering, dominant=True)
+        highest = parse_weight(t, items, numbering, dominant=True)
+        if numbering is None and all(x or factor.abelian for x, factor in zip(highest, t.factors)):
+            warn(
+                f"{text} has more entries than {algebra_name(t)} has factors, so it is read as Dynkin "
+                f"labels; write {listed(highest)} for those, or one entry for each factor, as in "
+                f"({','.join(items[: len(t.factors)])})"
+            )
+        return highest
     return _each_factor(t, items, numbering)
 
 
@@ -215,19 +328,24 @@ def _with_trailing_charges(t: CartanType, text: str) -> list[str] | None:
     return [(charges if factor.abelian else names).pop(0) for factor in t.factors]
 
 
-def _named(t: CartanType, spec: str, text: str) -> Weight:
+def _named(t: CartanType, spec: str, text: str, numbering: str | None) -> Weight:
     """An irrep of a simple algebra, from a name such as ``351'bar``."""
-    match = re.fullmatch(r"([-+]?)([0-9]{1,999})(.{0,99})", text.lower())
+    match = re.fullmatch(r"([-+]?)([0-9]{1,999})(.{0,99})", _without_field(t, text).lower())
     marks = re.findall(_MARK, match[3]) if match else []
     if match is None or "".join(marks) != match[3]:
-        raise _unreadable(t, spec)
+        if match and re.fullmatch(r".*(?:_|\()[-+./0-9]+\)?", match[3]):
+            raise CleGoError(f"{algebra_name(t)} has no U(1) for the charge in {shown(spec)}; leave it out")
+        return _spin(t, spec)
     if match[2].startswith("0") and len(match[2]) > 1:
         raise CleGoError(f"{shown(spec)} is not a dimension; {_labels_hint(t, match[2])}")
     bars = (match[1] == "-") + sum(bool(re.fullmatch(_BAR, mark)) for mark in marks)
     if bars > 1:
         raise CleGoError(f"{shown(spec)} is conjugated twice; write one bar, or none")
     primes = sum(mark[-1] in "'p" for mark in marks)
-    return _look_up(t, Name(int(match[2]), primes, bool(bars), re.sub("[^vsc]", "", match[3])))
+    name = Name(int(match[2]), primes, bool(bars), re.sub("[^vsc]", "", match[3]))
+    if text.endswith("_B"):
+        warn(f"the subscript of {text} is read as a bar; write {name} for that, or else {text[:-2]}")
+    return _look_up(t, name, numbering)
 
 
 def _labels_hint(t: CartanType, digits: str) -> str:
@@ -235,7 +353,7 @@ def _labels_hint(t: CartanType, digits: str) -> str:
     return f"write Dynkin labels with commas, as {example}"
 
 
-def _look_up(t: CartanType, name: Name) -> Weight:
+def _look_up(t: CartanType, name: Name, numbering: str | None) -> Weight:
     """The irrep of a name. A bar on a self-conjugate irrep changes nothing."""
     digits = shown(name.dim)
     hint = f"; or {_labels_hint(t, digits)}" if len(digits) == t.rank > 1 and digits.isdigit() else ""
@@ -245,7 +363,11 @@ def _look_up(t: CartanType, name: Name) -> Weight:
         raise LimitError(f"{error}; or {_labels_hint(t, digits if hint else '')}") from None
     for weight, known in names.items():
         if known == name._replace(bar=False):
-            return conjugate(t, weight) if name.bar else weight
+            highest = conjugate(t, weight) if name.bar else weight
+            check_name(t, name, highest, numbering)
+            if name.bar:
+                warn_of_bar(t, weight)
+            return highest
     if names:
         choices = ", ".join(map(str, names.values()))
         raise CleGoError(f"{algebra_name(t)} has no irrep named just {name}; choose from {choices}")

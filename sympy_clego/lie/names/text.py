@@ -6,6 +6,7 @@ Text is only ever matched against patterns, never evaluated.
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -24,22 +25,27 @@ _SYMBOLS = str.maketrans(
         **dict.fromkeys("¯‾", "bar"),
         **dict.fromkeys("$\u200b\ufeff", ""),
         "‴": "'''",
-        "∗": "*",
+        **dict.fromkeys("∗†", "*"),
         "⁄": "/",
         "∕": "/",
     }
 )
 _REWRITES = [
-    (r"\\(?:left|right|displaystyle)(?![a-z])|\\[,;:! ]", " "),
+    (r"\\(?:left|right|displaystyle|textstyle|[bB]igg?[lr]?)(?![a-z])|\\[,;:! ]", " "),
+    (r"\\(?:nice|s)frac", r"\\frac"),
+    (r"(\\[td]?frac) ?([0-9])", r"\1{\2}"),
+    (r"(\\[td]?frac ?\{[^{}]*\}) ?([0-9])(?![0-9])", r"\1{\2}"),
+    (r"\{ ?([-+]?[0-9]+) ?\\over ?([0-9]+) ?\}", r"\\frac{\1}{\2}"),
+    (r"\\(?:mathbf|boldsymbol|bm) ?([0-9]+)", r"\1"),
     (r"\\(?:times|otimes|oplus)", "×"),
     (r"\\prime", "'"),
-    (r"\\(?:ast|star)", "*"),
+    (r"\\(?:ast|star|dagger)", "*"),
     (r"\\([{}])", r"\1"),
     (r"\\(?:overline|bar)\s*([0-9]+)", r"\1bar"),
 ]
 #: These remove the innermost braces, and are repeated.
 _BRACES = [
-    (r"\\(?:math[a-z]{2,4}|text[a-z]{0,2}|boldsymbol|bm|operatorname)\s*\{([^{}]*)\}", r"\1"),
+    (r"\\(?:math[a-z]{2,4}|text[a-z]{0,2}|boldsymbol|bm|underline|operatorname)\s*\{([^{}]*)\}", r"\1"),
     (r"\{\s*\\(?:bf|rm)\s*([^{}]*)\}", r"\1"),
     (r"\\(?:overline|bar)\s*\{([^{}]*)\}", r"\1bar"),
     (r"(?<![0-9])\\[td]?frac\s*\{([^{}]*)\}\s*\{([^{}]*)\}", r"\1/\2"),
@@ -48,10 +54,16 @@ _BRACES = [
 ]
 
 
-def _plain_character(character: str) -> str:
-    """The plain form of a bold, wide or raised character. Halves and thirds keep a mark in front."""
-    form = unicodedata.normalize("NFKC", character).translate(_SYMBOLS)
-    return "\0" + form if "/" in form[1:] else form
+def _plain_characters(text: str) -> str:
+    """The plain forms of bold, wide or raised characters."""
+    return "".join(unicodedata.normalize("NFKC", character) for character in text).translate(_SYMBOLS)
+
+
+def _mixed_number(match: re.Match[str]) -> str:
+    """1½ is 3/2, and not 11/2. After a decimal or a fraction, a half makes no number."""
+    if not re.fullmatch("[0-9]{1,99}", match[1]) or match[2] == "⅟":
+        return f"{match[1]}?{match[2]}"
+    return str(int(match[1]) + Fraction(_plain_characters(match[2])))
 
 
 def plain(text: str) -> str:
@@ -62,9 +74,9 @@ def plain(text: str) -> str:
         text = re.sub("[₀-₉₊₋][₀-₉₊₋/⁄]*", lambda m: f"_{{{m[0]}}}", text)
         text = re.sub("[⁰¹²³⁴-⁹]+", lambda m: f"^{m[0]}", text)
         text = re.sub("[0-9\u0304\u0305]+", _overlined, text)
-        text = "".join(map(_plain_character, text.translate(_SYMBOLS)))
-        text = re.sub("(?<![0-9])\0", "", text)  # So 1½ is refused, not read as 11/2.
-    text = " ".join(text.translate(_SYMBOLS).split())
+        text = re.sub(r"((?<![\d./])[\d./]*\d)([¼-¾⅐-⅟↉])", _mixed_number, text.translate(_SYMBOLS))
+        text = _plain_characters(text)
+    text = " ".join(text.translate(_SYMBOLS).replace("{,}", ",").replace("~", " ").split())
     if "\\" in text:
         for pattern, replacement in _REWRITES:
             text = re.sub(pattern, replacement, text)
@@ -105,15 +117,20 @@ def rational(value: Any) -> tuple[Fraction, bool] | None:
     return None
 
 
-def split_list(text: str) -> list[str] | None:
-    """The items between the commas or semicolons that are outside all brackets; None if those don't match."""
+def listed(labels: Iterable[object]) -> str:
+    """Dynkin labels as they are typed."""
+    return f"[{','.join(map(str, labels))}]"
+
+
+def split_list(text: str, separators: str = ",;") -> list[str] | None:
+    """The items between the separators that are outside all brackets; None if those don't match."""
     items, opened = [""], []
     for character in text:
         if character in "([{":
             opened.append(")]}"["([{".index(character)])
         elif character in ")]}" and (not opened or opened.pop() != character):
             return None
-        if character in ",;" and not opened:
+        if character in separators and not opened:
             items.append("")
         else:
             items[-1] += character

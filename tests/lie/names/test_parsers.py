@@ -28,6 +28,13 @@ ALGEBRAS = {
     "SU(2)": ["SO(3)", "Sp(2)", "B1", "C1"],
     "SU(2)xSU(2)": ["SO(4)", "D2"],
 }
+ALGEBRAS["SU(5)"] += ["SU[5]", "{SU5}", "Algebra[A][4]", 'LieAlgebra["SU(5)"]']
+ALGEBRAS[SM] += ["{SU3,SU2,U1}", "A2A1T1", "SU(3)SU(2)U(1)", "SU3 SU2 U1", "ProductAlgebra[SU3, SU2, U1]"]
+ALGEBRAS[SM] += [["SU3", "SU(2)", "U1"], "SU[3]*SU[2]*U[1]"]
+ALGEBRAS["SU(3)_C x SU(2)_L x U(1)_X"] += ["SU(3)_CSU(2)_LU(1)_X", "SU3CxSU2LxU1X", "SU(3)C SU(2)L U(1)X"]
+ALGEBRAS["SU(2)_R x U(1)_{B-L}"] += ["SU(2)RxU(1)B-L"]
+ALGEBRAS["SU(5) x U(1)_X x U(1)_Y"] = ["SU(5)xU(1)XxU(1)Y"]
+HALF, SIXTH = Fraction(1, 2), Fraction(1, 6)
 IRREPS = [
     ("E6", (0, 0, 0, 0, 1, 0), ["27bar", "27b", "27*", "-27", -27, "27-bar", r"\overline{27}", r"\bar{27}"]),
     ("E6", (0, 0, 0, 0, 1, 0), ["2\u03057\u0305", "27\u0305", r"$\overline{\mathbf{27}}$", "(000010)"]),
@@ -42,6 +49,44 @@ IRREPS = [
     (SM, (0, 0, 1, Fraction(-1, 2)), ["(1,2,−1/2)", "(1,2,-0.5)", "(1,2,1/2)*", "(1,2,-½)", [0, 0, 1, -0.5]]),
     ("SO(10)xU(1)", (0, 0, 0, 0, 1, -1), ["16_{-1}", "16(-1)", "(16)(-1)", "(16,-1)"]),
     ("SU(2)xSU(2)", (1, 0), ["(2,1)", [[1], [0]]]),
+    ("SU(5)", (1, 0, 0, 1), ["{{1,0,0,1}}", "24_H", "24_S", r"\mathbf{24}_\Sigma", "Irrep[SU5][24]"]),
+    ("SU(5)", (0, 1, 0, 0), ["Irrep[A][0, 1, 0, 0]", "A4(0,1,0,0)", "10_{F_i}", "Bar[Irrep[A][0,0,1,0]]"]),
+    ("SU(5)", (0, 0, 0, 1), ["Bar[5]", "Irrep[SU5][Bar[5]]", r"\bar{5}_H", r"\overline{5_H}", "5_H^*", "5†"]),
+    ("SU(4)", (0, 0, 3), ["IrrepPrime[20, 2]", "Irrep[SU4][IrrepPrime[20,2]]"]),
+    ("SU(4)", (3, 0, 0), ["Bar[IrrepPrime[20, 2]]", "IrrepPrime[Bar[20], 2]", "-[0,0,3]"]),
+    ("SU(3)", (2, 0), ["Irrep[SU3][6]", "(20)"]),
+    ("SU(2)", (1,), ["1/2", "½", 0.5, sympy.S.Half, r"\frac12", "2_L", "Irrep[A][1]", "Irrep[SU2][2]"]),
+    ("SU(2)", (3,), ["3/2", "1½", "A1(3)"]),
+    ("SO(4)", (1, 1), [4, "4", "4_H", "(1/2,1/2)", "A1xA1(1,1)"]),
+    ("SO(4)", (0, 3), ["(0,3/2)"]),
+    ("SO(10)", (0, 0, 0, 0, 1), ["D5(0,0,0,0,1)", "Irrep[SO10][16]", "16_F"]),
+    ("SO(12)", (1, 0, 0, 0, 0, 0), ["12bar", "D6(1,0,0,0,0,0)"]),
+    ("E6", (0, 0, 0, 0, 0, 1), ["E6(0,1,0,0,0,0)", "Irrep[E6][0,0,0,0,0,1]", "Irrep[E6][78]"]),
+    ("F4", (1, 0, 0, 0), ["Irrep[F4][0,0,0,1]", "F4(0,0,0,1)", 'Irrep["F4", {1, 0, 0, 0}]']),
+    (SM, (0, 0, 1, HALF), ["(1;2;0,5)", "1; 2; 0,5", "(1;2;-0,5)*", "[0;0;1;0,5]", "(1;2;0{,}5)"]),
+    (SM, (1, 0, 1, SIXTH), [r"(3,2,\tfrac16)", r"(3,2,\frac1{6})", r"(3,2,{1\over 6})", "(3,2,1/6)_L"]),
+    (SM, (1, 0, 1, SIXTH), ["(1,0,1,1/6)", "(1,0;1;1/6)", "(3,2;1/6)", "{3,2,1/6}", "{{1,0},{1},1/6}"]),
+    (SM, (1, 0, 1, SIXTH), ["ProductIrrep[Irrep[SU3][3], Irrep[A][1], Irrep[U1][1/6]]"]),
+    (SM, (0, 1, 1, -SIXTH), ["-(3,2,1/6)", "-(3,2)_{1/6}", "(3,2)_{1/6}^*", "(Bar[3],2,-1/6)"]),
+    (SM, (1, 0, 0, -3 * HALF), ["(3,1,-1½)", "(3;1;-1,5)"]),
+    ("SU(5)xU(1)xU(1)", (0, 1, 0, 0, 1, 5), ["(10;1,5)", "(10;1;5)"]),
+    ("SU(5)xU(1)xU(1)", (0, 1, 0, 0, 3 * HALF, -HALF), ["(10;1,5;-0,5)"]),
+]
+#: Texts that keep their meaning, with a warning that names both spellings.
+WARNED = [
+    ("SO(12)", "32bar", (0, 0, 0, 0, 1, 0), "write 32 for it, or 32' for"),
+    ("SO(12)", -32, (0, 0, 0, 0, 1, 0), "or 32' for"),
+    ("SO(12)", "Bar[Irrep[D][0,0,0,0,1,0]]", (0, 0, 0, 0, 1, 0), "or 32' for"),
+    ("SO(16)xU(1)", "(128'*,1)", (0, 0, 0, 0, 0, 0, 0, 1, 1), "write 128' for it, or 128 for"),
+    ("SU(3)xSU(2)", "(3,1,0)", (3, 1, 0), r"write \[3,1,0\] .* as in \(3,1\)"),
+    (SM, "(1,1,0,1)", (1, 1, 0, 1), r"write \[1,1,0,1\] .* as in \(1,1,0\)"),
+    (SM, "(1,2;0,5)", (1, 2, 0, 5), "one entry for each factor"),
+    ("SU(2)", "(2)", (2,), r"write \[2\] .* or 2 without"),
+    ("SU(3)", "(10)", (1, 0), r"write \[1,0\] .* or 10 without"),
+    ("G2", "{0,1}", (0, 1), r"write \[0,1\] .*groupmath.* \[1,0\]"),
+    ("F4", "{{0,0,0,1}}", (0, 0, 0, 1), "groupmath"),
+    ("SU(5)", "5_B", (0, 0, 0, 1), "write 5bar for that, or else 5"),
+    (SM, "(3,1,2/3)_R", (1, 0, 0, 4 * SIXTH), "left-handed"),
 ]
 REFUSED = [
     ("Sp(3)", 1, r"Sp\(6\) has rank 3"),
@@ -63,7 +108,31 @@ REFUSED = [
     ("SU(2)xSU(2)", [1, 1], "dimensions or Dynkin labels"),
     ("SU(3)xSU(2)", "(3,2,1)", "2 factors, not 3"),
     (SM, "(3,2,0.1667)", "1/6"),
-    (SM, "(3,2,1½)", "charge"),
+    (SM, "(3,2,0.5½)", "charge"),
+    (SM, r"(3,2,\frac123)", "charge"),
+    (SM, "(3;2;0,167)", "rounded.*1/6"),
+    (SM, "(3,1/2,2)", "dimension 2j"),
+    ("SO(4)", "(1,1/2)", "dimension 2j"),
+    ("SO(4)", "(2_R,1_L)", "keep to the order"),
+    ("SO(4)", 6, r"SO\(4\) counts as"),
+    ("SU(3)", "1/2", "cannot read"),
+    ("SU(5)xU", 1, "cannot read"),
+    ("SU(5)", "10_{-1}", r"no U\(1\)"),
+    ("SU(5)", "5_Hb", "cannot read"),
+    ("SU(5)", r"5_{\bar{H}}", "cannot read"),
+    ("SO(10)", "16_c", "16, 16bar"),
+    ("SU(5)", "Irrep[D][0,1,0,0]", r"of SO\(8\), not of SU\(5\)"),
+    ("SU(5)", "A3(0,1,0)", r"of SU\(4\), not of SU\(5\)"),
+    ("SO(10)", "D5(1,1,0,0,0)", "default style"),
+    ("F4", "F4(1,0,0,0)", "default style"),
+    ("SU(5)", "Bar[" * 900 + "5" + "]" * 900, "cannot read"),
+    # Names that mean another irrep in the tool whose spelling they have.
+    ("SO(10)", "Bar[126]", r"our 126, .*\[0,0,0,0,2\] for that"),
+    ("SO(12)", "Bar[32]", r"our 32', .*\[0,0,0,0,0,1\] for that"),
+    ("SO(12)", "Irrep[SO12][352]", r"our 352', .*\[1,0,0,0,0,1\] for that"),
+    ("SO(16)", "Irrep[SO16][128]", r"our 128', .*\[0,0,0,0,0,0,0,1\] for that"),
+    ("Sp(8)", "Irrep[Sp8][9009]", r"our 9009', .*\[0,1,0,2\] for that"),
+    (SM, "{6,1,1/3}", r"our 6bar, .*\[0,2\] for that"),
 ]
 
 
@@ -72,12 +141,47 @@ def test_algebras(clean, typed):
     assert str(LieAlgebra(typed)) == clean
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("name", "highest", "typed"), [(g, w, x) for g, w, xs in IRREPS for x in xs])
 def test_irreps(name, highest, typed):
     assert LieAlgebra(name).irrep(typed)._highest == highest
 
 
-@pytest.mark.parametrize(("name", "spec", "message"), REFUSED)
+@pytest.mark.parametrize(("name", "typed", "highest", "message"), WARNED)
+def test_warnings(name, typed, highest, message):
+    with pytest.warns(UserWarning, match=message) as caught:
+        assert LieAlgebra(name).irrep(typed)._highest == highest
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "numbering", "dimensions"),
+    [
+        ("F4", "lieart", [52, 1274, 273, 26]),
+        ("F4", "groupmath", [52, 1274, 273, 26]),
+        ("G2", "lieart", [7, 14]),
+        ("G2", "groupmath", [14, 7]),
+        ("E6", "lieart", [27, 351, 2925, 351, 27, 78]),
+        ("E7", "groupmath", [133, 8645, 365750, 27664, 1539, 56, 912]),
+    ],
+)
+def test_the_fundamental_irreps_of_other_tools(name, numbering, dimensions):
+    g = LieAlgebra(name)
+    for node, dimension in enumerate(dimensions):
+        labels = tuple(int(k == node) for k in range(g.rank))
+        irrep = g.irrep(f"{{{str(labels)[1:-1]}}}", numbering=numbering)
+        assert (irrep.dim, irrep.labels(numbering)) == (dimension, labels)
+
+
+@pytest.mark.parametrize("name", ["F4", "G2", "SO(12)", SM, "U(1)xF4"])
+def test_our_mathematica_form_reads_back(name):
+    g = LieAlgebra(name)
+    assert LieAlgebra(sympy.mathematica_code(g)) == g
+    assert all(g.irrep(sympy.mathematica_code(irrep)) == irrep for irrep in g.irreps(60))
+
+
+@pytest.mark.parametrize(("name", "spec", "message"), REFUSED, ids=lambda x: str(x)[:40])
 def test_refusals(name, spec, message):
     with pytest.raises(CleGoError, match=message):
         LieAlgebra(name).irrep(spec)
@@ -111,6 +215,7 @@ def test_the_papers_flag():
 
 
 PIECES = [*"0123()[]{},;_^'*-/. xb\\½₆³\u0305\n", "SU", "E", "U(1)", "bar", r"\bar", "v", "27"]
+PIECES += ["Bar[", "Irrep[A][", "A1(", "_H", r"\frac", "0,5"]
 TEXT = st.text(max_size=12) | st.lists(st.sampled_from(PIECES), max_size=9).map("".join)
 VALUES = st.recursive(
     TEXT | st.integers() | st.floats() | st.fractions() | st.decimals() | st.none(),
@@ -119,6 +224,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(derandomize=True, deadline=None, database=None, max_examples=600)
 @example("SU(2)", Decimal("sNaN"))
 @given(st.sampled_from(["SU(2)", "SU(3)", "U(1)", "SU(2)xU(1)", SM]), TEXT | VALUES)
