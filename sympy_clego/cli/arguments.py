@@ -104,6 +104,7 @@ def _commands() -> dict[str, _Parser]:
     add("subalgebra", help="a name, a chain A > B, or SM for the Standard Model")
     add("irrep", **irrep)
     add("--copy", metavar="N", type=_count, help="which one, if the (last) name fits several subalgebras")
+    add("--branching", metavar="RULE", help='the (last) subalgebra with this branching, such as "8s = 7 + 1"')
     add("--via", metavar="NAME", help="with SM, a subalgebra on the way, such as Pati-Salam")
 
     add = command(commands.lie, "-su 3 -rep 11", "-e6 -rep 100000", "-su 3 -rep 10,2", typed=False)
@@ -131,8 +132,8 @@ def _commands() -> dict[str, _Parser]:
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """The options, of which `run` is a function from the options to the lines of output."""
     parsers = _commands()
-    # No option starts with a digit, so -27bar is an irrep. A space in front makes argparse agree.
-    words = [" " + word if re.match(r"-[0-9.]", word) else word for word in argv]
+    # No option starts with a digit or a bracket, so -27bar is an irrep. A space makes argparse agree.
+    words = [" " + word if re.match(r"-[0-9.(\[{]", word) else word for word in argv]
     place = 0
     while place < len(words) and words[place].startswith("--"):  # Options may come before the command.
         place += 2 if words[place] in ("--limit", "--format", "--numbering") else 1

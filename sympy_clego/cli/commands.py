@@ -23,7 +23,7 @@ from ..lie.names.parse_irrep import parse_paper_labels
 from ..support.arguments import shown
 from ..support.errors import CleGoError
 from ..symbolic.algebra import LieAlgebra
-from ..symbolic.embeddings.embedding import Embedding
+from ..symbolic.embeddings.chains import is_standard_model
 from ..symbolic.embeddings.standard_model import standard_model
 from ..symbolic.inner import cartan_data, highest_of, irrep_with
 from ..symbolic.irrep import Irrep
@@ -187,21 +187,17 @@ def invariants(options: Namespace) -> Iterator[str]:
 def branch(options: Namespace) -> Iterator[str]:
     """Decompose an irrep under a subalgebra, with its U(1) charges."""
     [irrep] = _irreps(options)
-    embedding: LieAlgebra | Embedding = irrep.algebra
-    if options.subalgebra.strip().lower() in ("sm", "standard model"):
-        if options.copy is not None:
-            raise CleGoError("--copy does not go with SM; choose its chain with --via")
-        embedding = standard_model(embedding, options.via)
-    elif options.via is not None:
-        raise CleGoError('--via goes only with SM; write any other chain as "A > B"')
-    else:
-        *above, last = options.subalgebra.replace("⊃", ">").split(">")
-        for name in above:
-            embedding = embedding.subalgebra(name)
+    if options.via is None:
         try:
-            embedding = embedding.subalgebra(last, options.copy)
+            embedding = irrep.algebra.subalgebra(
+                options.subalgebra, options.copy, branching=options.branching
+            )
         except CleGoError as error:
             raise CleGoError(str(error).replace("copy=", "--copy ")) from None
+    elif is_standard_model(options.subalgebra) and options.copy is None and options.branching is None:
+        embedding = standard_model(irrep.algebra, options.via)
+    else:
+        raise CleGoError('--via goes only with SM, and alone; write any other chain as "A > B"')
     parts = embedding.branch(irrep)
     title = title_of((repr(embedding), latex(embedding)), _COLON, irrep, (" = ", " = "), parts)
     return _lines(options, replace(documents.decomposition(parts), title=title))

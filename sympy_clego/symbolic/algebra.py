@@ -217,12 +217,17 @@ class LieAlgebra(Algebra):
         return symmetric_tensor(self, self.dim)
 
     @declared
-    def subalgebra(self, name: Any, copy: int | None = None) -> Any:
-        """The :class:`Embedding` of the subalgebra of this name. If there are several, `copy` chooses.
+    def subalgebra(self, name: Any, copy: int | None = None, *, branching: Any = None) -> Any:
+        """The :class:`Embedding` of a name, of a chain such as ``"SO(10) > SU(5)"``, or of ``"SM"``.
+
+        If the last name fits several subalgebras, `copy` chooses. A `branching` says which irreps of the
+        subalgebra an irrep must hold, and so also chooses among conventions.
 
         >>> from sympy_clego import LieAlgebra
         >>> LieAlgebra("E6").subalgebra("F4").branch(27)
         26 + 1
+        >>> LieAlgebra("SO(8)").subalgebra("SO(7)", branching="8s = 7 + 1").branch("8v")
+        8
         """
 
     @declared

@@ -31,6 +31,14 @@ def clego(capsys, tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.filterwarnings("default")
+def test_a_warning_is_one_line_beside_the_result(capsys):
+    assert main(["product", "SO12", "32bar", "32bar"]) == 0
+    out, err = capsys.readouterr()
+    assert "32 x 32 = 462 + 495 + 66 + 1" in out
+    assert re.fullmatch(r"clego: warning: the 32 of SO\(12\) .* or 32' for .*\n", err)
+
+
 def table(text):
     return list(csv.DictReader(io.StringIO(text)))
 
@@ -78,6 +86,11 @@ def test_the_superpotential(clego):
         ("product U1 -1/2 -2", "(-1/2) x (-2) = (-5/2)"),
         ("branch E6 'SO(10)xU(1)' 27", "E6 > SO(10)xU(1): 27 = (16,1) + (10,-2) + (1,4)"),
         ("branch SO8 'SO7 > G2' 8v", "SO(8) > SO(7) > G2: 8v = 7 + 1"),
+        ("branch SO8 SO7 8v --branching '8s = 7 + 1'", "SO(8) > SO(7): 8v = 8"),
+        ("branch E6 'SO10 > SM' 1", "E6 > SO(10) > SU(3)xSU(2)xU(1): 1 = (1,1,0)"),
+        ("branch SU[5] SM Bar[5]", "SU(5) > SU(3)xSU(2)xU(1): 5bar = (3bar,1,1/3) + (1,2,-1/2)"),
+        ("branch F4 F4 {0,0,0,1} --numbering LieART", "F4 > F4: 26 = 26"),
+        ("branch {SU2,U1} U1_Q '-(2;0,5)'", "SU(2)xU(1) > U(1)_Q: (2,-1/2) = (0) + (-1)"),
         ("branch SU5 SM -5", "SU(5) > SU(3)xSU(2)xU(1): 5bar = (3bar,1,1/3) + (1,2,-1/2)"),
         ("irreps E6 --max-dim 100", "Irreps of E6 up to dimension 100"),
         ("irreps U1", "Irreps of U(1) up to dimension 1"),

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...lie.characters.branching import branch
-from ...lie.characters.cartan import CartanType, tidy
+from ...lie.characters.cartan import tidy
 from ...lie.names.names import algebra_name
 from ...lie.names.parse_irrep import parse_charge
 from ...lie.subalgebras.generators import Choice, choices, chosen_inclusion
@@ -16,6 +16,7 @@ from ...support.errors import CleGoError
 from ..algebra import LieAlgebra
 from ..arguments import position
 from ..products import DirectSum
+from .rules import obeying, read_rules
 
 _LISTED = 12
 
@@ -31,9 +32,9 @@ def _kept_factors(parent: LieAlgebra, child: LieAlgebra) -> dict[int, int]:
     return kept
 
 
-def _fingerprint(t: CartanType, target: CartanType, choice: Choice) -> str:
+def _fingerprint(step: Inclusion) -> str:
     """How the defining irrep of each of the parent's factors branches."""
-    projection = chosen_inclusion(choice, target).projection
+    t, target, _ = projection = step.projection
     parent, child = LieAlgebra._from_type(t), LieAlgebra._from_type(target)
     lines = []
     for factor, part in zip(t.factors, t.slices):
@@ -70,23 +71,41 @@ def electroweak_step(parent: LieAlgebra, child: LieAlgebra, has_hypercharge: boo
     return select(t, target, nodes if target.places else [], [charge])
 
 
-def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any) -> Inclusion:
+def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any, branching: object = None) -> Inclusion:
     """The step to a subalgebra by its name. Factors that keep their subscripts are left alone."""
     kept = _kept_factors(parent, child)
     t, target = without(parent._type, kept.values()), without(child._type, kept)
     found = choices(t, target)
     if not found:
         raise CleGoError(f"{parent} has no subalgebra {child}; maximal_subalgebras() lists the largest ones")
+
+    def plain_step(choice: Choice) -> Inclusion:
+        step = chosen_inclusion(choice, target)
+        return beside(parent._type, child._type, kept, step) if kept else step
+
+    steps: dict[Choice, Inclusion] = {}
+    if branching is not None:
+        rules = read_rules(parent, child, branching)
+        steps = {choice: step for choice in found if (step := obeying(plain_step(choice), rules, kept))}
+        if not steps:
+            highest, projection = rules[0][0], plain_step(found[0]).projection
+            raise CleGoError(
+                f"no {child} in {parent} has the branching {shown(branching)}, even with its U(1)s scaled; "
+                f"one has {parent._irrep(highest)} = {DirectSum._from_dict(child, branch(projection, highest))}"
+                ", and with_charges() mixes U(1)s"
+            )
+        found = list(steps)
     if copy is None and len(found) > 1:
-        listed = [f"copy={k}: {_fingerprint(t, target, choice)}" for k, choice in enumerate(found[:_LISTED])]
-        message = f"{algebra_name(t)} has {len(found)} subalgebras {algebra_name(target)}; choose with "
-        message += "; ".join(listed) + (f"; up to copy={len(found) - 1}" if len(found) > _LISTED else "")
+        listed = (steps.get(choice) or chosen_inclusion(choice, target) for choice in found[:_LISTED])
+        message = f"{algebra_name(t)} has {len(found)} subalgebras {algebra_name(target)}"
+        message += " with that branching" * bool(steps) + "; choose with "
+        message += "; ".join(f"copy={k}: {_fingerprint(step)}" for k, step in enumerate(listed))
+        message += f"; up to copy={len(found) - 1}" if len(found) > _LISTED else ""
         if any(0 < len(charges) < len(chain.projection.child.charge_places) for chain, charges in found):
             message += "; for other U(1)s, keep all and use with_charges(), or use standard_model()"
         raise CleGoError(message)
     choice = found[0 if copy is None else position(copy, len(found), "copy")]
-    step = chosen_inclusion(choice, target)
-    return beside(parent._type, child._type, kept, step) if kept else step
+    return steps.get(choice) or plain_step(choice)
 
 
 def charges_step(g: LieAlgebra, charges: tuple[Any, ...]) -> tuple[Inclusion, list[str]]:

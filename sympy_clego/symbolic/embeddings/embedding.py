@@ -9,7 +9,7 @@ from sympy import ImmutableMatrix, ImmutableSparseMatrix
 from sympy.printing.printer import Printer
 
 from ...lie.characters.branching import branch, embedding_indices
-from ...lie.characters.cartan import Weight, coroot_row, negative, unit_row
+from ...lie.characters.cartan import CartanType, Weight, coroot_row, negative, unit_row
 from ...lie.characters.products import add_to
 from ...lie.subalgebras import splitting
 from ...lie.subalgebras.elements import Element, cartan_element, dagger, operator
@@ -148,8 +148,9 @@ class Embedding:
         """
         return per_factor(embedding_indices(self._inclusion.projection))
 
-    def subalgebra(self, name: Any, copy: int | None = None) -> "Embedding":
-        """The chain, continued to a subalgebra of `algebra`. If there are several, `copy` chooses.
+    @declared
+    def subalgebra(self, name: Any, copy: int | None = None, *, branching: Any = None) -> Any:
+        """The chain, continued to a subalgebra of `algebra`, as :meth:`LieAlgebra.subalgebra` chooses it.
 
         The Standard Model's SU(3)xU(1) has the electric charge T3 + Y, unless that U(1) has the subscript Y.
         Its ``SU(2)xU(1)_Y`` is the electroweak algebra, and ``U(1)_em`` is T3 + Y below either.
@@ -158,18 +159,6 @@ class Embedding:
         >>> LieAlgebra("SO(8)").subalgebra("SO(7)").subalgebra("G2").branch("8v")
         7 + 1
         """
-        child = LieAlgebra(name)
-        if self._hypercharge and copy is None and sorted(child._type.factors) == [("A", 2), ("U", 1)]:
-            charge = (0, 0, 0 if "Y" in child._labels else Fraction(1, 2), 1)
-            return extend(self, select(self.algebra._type, child._type, [0, 1], [charge]), child._labels)
-        if (
-            self._hypercharge
-            and copy is None
-            and child._type.factors == (("A", 1), ("U", 1))
-            and child._labels[1] == "Y"
-        ):
-            return extend(self, select(self.algebra._type, child._type, [2], [unit_row(4, 3)]), child._labels)
-        return subalgebra(self, child, copy)
 
     def with_charges(self, *charges: Sequence[Any]) -> "Embedding":
         """The chain, continued with new U(1)s: each is a list of rational coefficients of the present ones.
@@ -360,13 +349,25 @@ def _has_hypercharge(start: LieAlgebra | Embedding) -> bool:
     return [rows[place] for place in start.algebra._type.charge_places] == kept
 
 
-@defines(LieAlgebra.subalgebra)
-def subalgebra(self: LieAlgebra | Embedding, name: Any, copy: int | None = None) -> Embedding:
-    """An algebra or a chain, continued to the subalgebra of a name."""
-    child = LieAlgebra(name)
-    if copy is None and (step := electroweak_step(end_of(self), child, _has_hypercharge(self))):
-        return extend(self, step, child._labels)
-    return extend(self, named_step(end_of(self), child, copy), child._labels)
+def _below_standard_model(t: CartanType, child: LieAlgebra) -> Inclusion | None:
+    """The step to colour with a U(1), or to the electroweak algebra, if the child names one of them."""
+    if sorted(child._type.factors) == [("A", 2), ("U", 1)]:
+        return select(t, child._type, [0, 1], [(0, 0, 0 if "Y" in child._labels else Fraction(1, 2), 1)])
+    if child._type.factors == (("A", 1), ("U", 1)) and child._labels[1] == "Y":
+        return select(t, child._type, [2], [unit_row(4, 3)])
+    return None
+
+
+def subalgebra(
+    start: LieAlgebra | Embedding, name: Any, copy: int | None = None, branching: object = None
+) -> Embedding:
+    """An algebra or a chain, continued to the subalgebra of one name."""
+    parent, child, step = end_of(start), LieAlgebra(name), None
+    if copy is None and branching is None:
+        if isinstance(start, Embedding) and start._hypercharge:
+            step = _below_standard_model(parent._type, child)
+        step = step or electroweak_step(parent, child, _has_hypercharge(start))
+    return extend(start, step or named_step(parent, child, copy, branching), child._labels)
 
 
 @defines(LieAlgebra.maximal_subalgebras)
