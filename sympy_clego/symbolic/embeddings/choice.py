@@ -89,10 +89,10 @@ def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any, branching: obje
         steps = {choice: step for choice in found if (step := obeying(plain_step(choice), rules, kept))}
         if not steps:
             highest, projection = rules[0][0], plain_step(found[0]).projection
+            parts = DirectSum._from_dict(child, branch(projection, highest))
             raise CleGoError(
                 f"no {child} in {parent} has the branching {shown(branching)}, even with its U(1)s scaled; "
-                f"one has {parent._irrep(highest)} = {DirectSum._from_dict(child, branch(projection, highest))}"
-                ", and with_charges() mixes U(1)s"
+                f"one has {parent._irrep(highest)} = {parts}, and with_charges() mixes U(1)s"
             )
         found = list(steps)
     if copy is None and len(found) > 1:
