@@ -70,7 +70,7 @@ def points(
         weights = [state.weight for state in irrep.states]
         isometries = ((m.irrep, *m.isometry) for m in multiplets_of(embedding, irrep))
         amounts = [
-            (weights[state], part, abs(approximate(x) * approximate(factor)) ** 2)
+            (weights[state], part, abs(approximate(x) * complex(factor)) ** 2)
             for part, entries, factor in isometries
             for (state, _), x in entries.items()
         ]
