@@ -26,6 +26,8 @@ from ..symbolic.arguments import replacements
 from ..symbolic.embeddings.embedding import Embedding
 from ..symbolic.printing import as_tex
 from . import checks
+from .loops.background import Background, effective_potential
+from .loops.masses import loop_masses, solve_tadpoles
 from .running.beta import beta_functions
 from .running.general import Matching, general, listed_couplings
 from .running.terms import Lagrangian
@@ -304,6 +306,35 @@ class Model:
                 "only a model that general() returned has a matching; use model.general().matching"
             )
         return self._matching.values()
+
+    def _background(self, vacuum: Vacuum) -> Background:
+        vevs, weyl = self._vevs(vacuum), tuple(F for F in self._all if F.fermion)
+        V = None if self._supersymmetric else self._scalar_potential()
+        return Background(self._terms, V, weyl, self._coupling_matrix, vacuum.embedding, vevs)
+
+    def effective_potential(self, vacuum: Vacuum, scale: Any, *, regulator: Any = None) -> Expr:
+        """V + STr M⁴ (ln(M²/μ²) - c)/64π², in Landau gauge and MS-bar, or DR-bar if supersymmetric.
+
+        The loop is a `Supertrace`. Where massless modes make a derivative diverge, they get the mass
+        `regulator` in its logarithm.
+        """
+        return effective_potential(self._background(vacuum), scale, regulator)
+
+    def loop_masses(
+        self, vacuum: Vacuum, scale: Any, *, solve_for: Any = None, regulator: Any = None
+    ) -> Spectrum:
+        """The Hessian of `effective_potential` in all scalars: their squared masses at zero momentum.
+
+        The parameters in `solve_for` are eliminated as by `solve_tadpoles`, so the Goldstones stay massless.
+        """
+        return loop_masses(self._background(vacuum), scale, regulator, solve_for)
+
+    def solve_tadpoles(self, vacuum: Vacuum, scale: Any, solve_for: Any) -> dict[Expr, Expr]:
+        """The values of one or more parameters that make the vevs stationary, to first order in the loop.
+
+        Each is a real symbol or its power, such as ``m**2``, in which the potential is linear.
+        """
+        return solve_tadpoles(self._background(vacuum), scale, solve_for)
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = None, {"_matching": self._matching}

@@ -1,0 +1,1 @@
+"""The one-loop effective potential, and the masses that it gives."""
