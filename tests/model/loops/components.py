@@ -183,8 +183,7 @@ class Sample:
         return {F: mpmath.matrix(list(map(number, vev))) for F, vev in self.vacuum.vevs.items()}
 
     def step(self):
-            tree = derivatives(V, at, 0)[()]
-        """Random values for the components of all multiplets, and the vector of each scalar that they give."""
+        """Random values for the components of all multiplets, and the vectors that they give."""
         components = [x for F in self.scalars for part in F.split(self.embedding) for x in part.components]
         values = at_random(components, self.random)
         columns = {F: F.from_multiplets(self.embedding).xreplace(values) for F in self.scalars}
