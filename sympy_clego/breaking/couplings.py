@@ -41,6 +41,12 @@ def _place(multiplet: Field) -> tuple[object, ...]:
     return field.parent.sort_key(), field.sort_key(), conjugated
 
 
+def in_order(groups: Iterable[Iterable[Field]]) -> list[tuple[Field, ...]]:
+    """The distinct ones among some products of multiplets, in the canonical order."""
+    found = {tuple(sorted(fields, key=_place)) for fields in groups}
+    return sorted(found, key=lambda fields: (len(fields), list(map(_place, fields))))
+
+
 def products(
     expr: sympy.Expr, embedding: Embedding, vevs: Vevs, fluctuations: bool
 ) -> list[tuple[Field, ...]]:
@@ -61,8 +67,8 @@ def products(
         for parts in product(*options):
             fields = list(chain(*parts))
             if symmetry.neutral([highest_of(field.irrep) for field in fields]):
-                found.add(tuple(sorted(fields, key=_place)))
-    return sorted(found, key=lambda fields: (len(fields), list(map(_place, fields))))
+                found.add(tuple(fields))
+    return in_order(found)
 
 
 def _telling_monomials(basis: Sequence[Invariant]) -> tuple[list[_Monomial], sympy.Matrix]:

@@ -42,16 +42,16 @@ class Supersymmetric:
     def __init__(self, W: Expr, embedding: Embedding, vevs: Vevs, couplings: sympy.MatrixBase) -> None:
         self._W, self._embedding, self._vevs = W, embedding, vevs
         self._action = GaugeAction(embedding, vevs, couplings)
-        self._chiral = masses.fermion_masses(W, embedding, vevs)
+        self.chiral = masses.fermion_masses(W, embedding, vevs)
         self._bosons = masses.by_irrep(gauge_multiplets(embedding))
         self.f_terms = slopes(W, embedding, vevs)
 
     def _multiplets(self, irrep: Irrep) -> tuple[Field, ...]:
-        return self._chiral[irrep].rows if irrep in self._chiral else ()
+        return self.chiral[irrep].rows if irrep in self.chiral else ()
 
     def _hessian(self, irrep: Irrep) -> ImmutableMatrix:
-        if irrep in self._chiral:
-            return self._chiral[irrep].matrix
+        if irrep in self.chiral:
+            return self.chiral[irrep].matrix
         return ImmutableMatrix.zeros(0, len(self._multiplets(irrep.conjugate())))
 
     @cached_property
@@ -89,9 +89,7 @@ class Supersymmetric:
             return ImmutableMatrix(len(chiral), len(partners), list(map(action.value, entries)))
 
         matrices = {}
-        everyone = [
-            x for part in (*(b.rows for b in self._chiral.values()), *gauginos.values()) for x in part
-        ]
+        everyone = [x for part in (*(b.rows for b in self.chiral.values()), *gauginos.values()) for x in part]
         for irrep, rows in masses.by_irrep(everyone).items():
             chiral, partners = (self._multiplets(r) for r in (irrep, irrep.conjugate()))
             left, right = (gauginos.get(r, ()) for r in (irrep, irrep.conjugate()))
@@ -104,7 +102,7 @@ class Supersymmetric:
 
     def scalars(self) -> Spectrum:
         """The multiplets in an irrep, and then the conjugates of those in the conjugate irrep."""
-        everyone = [x for block in self._chiral.values() for x in block.rows]
+        everyone = [x for block in self.chiral.values() for x in block.rows]
         groups = masses.by_irrep([*everyone, *(x.conjugate() for x in everyone)])
         orbit, splittings, matrices = (
             Orbit.through(self._embedding, self._vevs),

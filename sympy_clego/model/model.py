@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -19,15 +19,19 @@ from ..fields.field import Field, vev_vector
 from ..fields.lists import elementary, family
 from ..fields.multiplet import check_embedding
 from ..fields.potentials.supersymmetry import check_chiral
-from ..support.arguments import shown
+from ..support.arguments import shown, whole_number
 from ..support.errors import CleGoError
 from ..symbolic.algebra import LieAlgebra
-from ..symbolic.arguments import replacements
+from ..symbolic.arguments import exact, replacements
 from ..symbolic.embeddings.embedding import Embedding
 from ..symbolic.printing import as_tex
 from . import checks
 from .loops.background import Background, effective_potential
 from .loops.masses import loop_masses, solve_tadpoles
+from .low.matching import matched_couplings
+from .low.origin import Origin, readable, with_couplings
+from .low.theory import Broken
+from .low.yukawas import yukawa_matrices
 from .running.beta import beta_functions
 from .running.general import Matching, general, listed_couplings
 from .running.terms import Lagrangian
@@ -64,6 +68,7 @@ class Model:
         "_couplings",
         "_coupling_matrix",
         "_matching",
+        "_origin",
     )
     __iter__ = None  # Or Python would iterate through __getitem__.
 
@@ -77,8 +82,17 @@ class Model:
         self._set(fields, terms, supersymmetric, gauge_couplings)
         checks.warn_of_anomalies([F for F in self._all if supersymmetric or F.fermion])
 
-    def _set(self, fields: Sequence[Any], terms: Any, supersymmetric: bool, couplings: Any) -> "Model":
-        self._all, self._supersymmetric = elementary(fields), supersymmetric
+    def _set(
+        self,
+        fields: Sequence[Any],
+        terms: Any,
+        supersymmetric: bool,
+        couplings: Any,
+        origin: Origin | None = None,
+    ) -> "Model":
+        """A low-energy theory has an `origin`. Its terms need no check, and it may have no fields."""
+        self._all = elementary(fields) if fields or not origin else ()
+        self._supersymmetric, self._origin = supersymmetric, origin
         self._matching: Matching | None = None
         self._fields = tuple(x if isinstance(x, Field) else family(x) for x in fields)
         names = [field.name for field in self._all]
@@ -91,7 +105,7 @@ class Model:
                 )
         if supersymmetric:
             check_chiral(self._all)
-        self._terms = checks.checked_terms(terms, self._all, supersymmetric)
+        self._terms = terms if origin else checks.checked_terms(terms, self._all, supersymmetric)
         if couplings is None:
             couplings = checks.default_couplings(self.algebra, parameters(self._terms))
         self._couplings, self._coupling_matrix = checks.checked_couplings(self.algebra, couplings)
@@ -105,7 +119,7 @@ class Model:
     @property
     def algebra(self) -> LieAlgebra:
         """The gauge algebra."""
-        return self._all[0].irrep.algebra
+        return self._origin.algebra if self._origin else self._all[0].irrep.algebra
 
     @property
     def potential(self) -> Expr | None:
@@ -140,6 +154,8 @@ class Model:
     def subs(self, *args: Any) -> "Model":
         """The model with a substitution in its terms and gauge couplings, which are checked again."""
         args = replacements(args)
+        if self._origin:
+            return self._resolved(lambda x: x.subs(*args), False)
         couplings = [g.subs(*args) for g in self._couplings]
         return _restore(self._fields, self._terms.subs(*args), self._supersymmetric, couplings)
 
@@ -164,6 +180,8 @@ class Model:
         There is one for each orbit of the connected group that commutes with the embedding, by rising number
         of Goldstones. Fermions, and families of superfields, get no vev.
         """
+        if self._has_names:
+            return self.doit().vacua(embedding)
         if not self._supersymmetric:
             scalars = [F for F in self._all if not F.fermion]
             check_embedding(embedding, self._all)
@@ -208,6 +226,8 @@ class Model:
 
         The fermions include the gauginos. The matrices hold at any vevs, stationary or not.
         """
+        if self._has_names:
+            return self.doit().spectrum(vacuum)
         vevs, embedding = self._vevs(vacuum), vacuum.embedding
         if self._supersymmetric:
             theory = Supersymmetric(self._terms, embedding, vevs, self._coupling_matrix)
@@ -229,6 +249,8 @@ class Model:
 
         If the vevs hold the parameter too, they move with it. Other symbols count as generic values.
         """
+        if self._has_names:
+            return self.doit().tune(vacuum, spec, parameter)
         vevs, embedding = self._vevs(vacuum), vacuum.embedding
         irrep = embedding.algebra.irrep(spec)
         if not isinstance(parameter, sympy.Symbol) or parameter not in parameters(
@@ -308,6 +330,8 @@ class Model:
         return self._matching.values()
 
     def _background(self, vacuum: Vacuum) -> Background:
+        if self._has_names:
+            return self.doit()._background(vacuum)
         vevs, weyl = self._vevs(vacuum), tuple(F for F in self._all if F.fermion)
         V = None if self._supersymmetric else self._scalar_potential()
         return Background(self._terms, V, weyl, self._coupling_matrix, vacuum.embedding, vevs)
@@ -336,9 +360,106 @@ class Model:
         """
         return solve_tadpoles(self._background(vacuum), scale, solve_for)
 
+    def _broken(self, vacuum: Vacuum, keep: Any) -> Broken:
+        """The model at a stationary point."""
+        vevs, embedding = self._vevs(vacuum), vacuum.embedding
+        if self._supersymmetric:
+            theory = Supersymmetric(self._terms, embedding, vevs, self._coupling_matrix)
+            spectra, real = [theory.chiral], dict[Expr, Expr]()
+            conditions = {
+                "F-term": [x[-1] for x in theory.f_terms],
+                "D-term": [x[-1] for x in theory.d_terms],
+            }
+        else:
+            *spectra, tadpoles, real = self._matter(embedding, vevs)
+            real = real | {
+                x.conjugate(): x for x, y in checks.real_couplings(self._terms).items() if y.is_real
+            }
+            conditions = {"tadpole": tadpoles}
+        for name, x in ((name, x) for name, values in conditions.items() for x in values):
+            raise CleGoError(
+                f"these vevs are not stationary: a {name} is {shown(x)}; take one of model.vacua(...), "
+                "or solve the conditions and put the solution into both the model and the vacuum"
+            )
+        parts = self._fields, self._terms, self._supersymmetric, self._coupling_matrix
+        return Broken(*parts, embedding, vevs, spectra, real, keep)
+
+    def low_energy(self, vacuum: Vacuum, degree: int = 4, keep: Any = ()) -> "Model":
+        """The model of the subalgebra at tree level, with the heavy fields integrated out.
+
+        Its fields are the massless multiplets and those in `keep`, canonically normalised. That is a scale,
+        or irreps, fields and multiplets. `degree` is the mass dimension of a potential's terms, and the
+        degree of a superpotential's. Constants, and terms with derivatives, are left out.
+
+        >>> from sympy import symbols
+        >>> from sympy_clego import Field, LieAlgebra, Model, Vacuum, invariant
+        >>> g, (M, y) = LieAlgebra("SU(2)"), symbols("M y")
+        >>> A, B, N = Field("A", g.irrep(2)), Field("B", g.irrep(2)), Field("N", g.trivial)
+        >>> model = Model(A, B, N, superpotential=M * invariant(N, N) / 2 + y * invariant(A, B, N))
+        >>> model.low_energy(Vacuum(g.subalgebra(g), {})).superpotential
+        -y**2*invariant(A(2), A(2), B(2), B(2))/(2*M)
+        """
+        degree = whole_number(degree, "the degree")
+        below = self.doit()._broken(vacuum, keep).below(degree)
+        couplings = matched_couplings(vacuum.embedding, self._coupling_matrix)
+        return _restore(below.fields, below.terms, self._supersymmetric, couplings, below.origin)
+
+    def thresholds(self, vacuum: Vacuum, scale: Any, keep: Any = ()) -> tuple[Any, ...]:
+        """The λᵢ in 1/αᵢ(μ) = Σⱼ kᵢⱼ/αⱼ(μ) - λᵢ/12π, for each factor of the subalgebra.
+
+        k are the embedding's indices, μ is the `scale`, and `keep` is as in `low_energy`. Several U(1)s share
+        a matrix, in the place of the first. The scheme is MS-bar, or DR-bar with supersymmetry.
+
+        >>> from sympy import symbols
+        >>> from sympy_clego import Field, LieAlgebra, Model, Vacuum, invariant
+        >>> g, (M, mu) = LieAlgebra("SU(3)"), symbols("M mu", positive=True)
+        >>> S = Field("S", g.irrep(8))
+        >>> Model(S, potential=M**2 * invariant(S, S.conjugate())).thresholds(Vacuum(g.subalgebra(g), {}), mu)
+        (3*log(M**2/mu**2),)
+        """
+        scale = exact(scale, "the scale")
+        if fields_of(scale) or scale.is_positive is False:
+            raise CleGoError(f"the scale {shown(scale)} must be a positive number or a symbol")
+        return self.doit()._broken(vacuum, keep).thresholds(scale)
+
+    @property
+    def mixing(self) -> dict[Field, Field]:
+        """For a result of `low_energy`, each field as a sum of multiplets. It is empty for other models."""
+        return dict(self._origin.mixing if self._origin else ())
+
+    @property
+    def definitions(self) -> dict[Any, Any]:
+        """The values of the symbols and matrices that stand for long couplings, each after those it holds."""
+        return {name: readable(x) for name, x in self._origin.definitions} if self._origin else {}
+
+    @property
+    def _has_names(self) -> bool:
+        """They hide relations, so ranks and zeros are decided without them."""
+        return bool(self._origin and self._origin.definitions)
+
+    def doit(self) -> "Model":
+        """The model with its `definitions` written out."""
+        return self._resolved(lambda x: x, True) if self._has_names else self
+
+    def _resolved(self, change: Callable[[Any], Any], everything: bool) -> "Model":
+        """With a change of all couplings, and with the definitions put in that are short after it."""
+        assert self._origin
+        origin, rule = self._origin.changed(change, everything)
+        terms, couplings = with_couplings(self._terms, change, rule), list(map(change, self._couplings))
+        return _restore(self._fields, terms, self._supersymmetric, couplings, origin)
+
+    @property
+    def yukawa_matrices(self) -> dict[str, Any]:
+        """Over the Standard Model: ``"u"``, ``"d"``, ``"e"`` and, if there is a ``nuc``, ``"nu"``.
+
+        Each is the `yukawa_matrix` of a term such as (Q, dc, Hd), with the doublets in the rows.
+        """
+        named = {_stem(x) if isinstance(x, tuple) else x.name: x for x in self._fields}
+        return yukawa_matrices(self._terms, named)
+
     def __reduce__(self) -> tuple[Any, ...]:
         state = None, {"_matching": self._matching}
-        parts = _restore, (self._fields, self._terms, self._supersymmetric, self._couplings)
+        parts = _restore, (self._fields, self._terms, self._supersymmetric, self._couplings, self._origin)
         return parts if self._matching is None else (*parts, state)
 
     def __eq__(self, other: object) -> bool:
@@ -375,6 +496,8 @@ class Model:
         terms = [[str(x), str(term)] for x, term in self._term_rows()]
         head = ["coupling", "term of W" if self._supersymmetric else "term of V"]
         tables = [aligned([["field", "irrep", "kind"], *fields]), *[aligned([head, *terms])] * bool(terms)]
+        names = [[str(name), shown(x)] for name, x in self.definitions.items()]
+        tables += [aligned([["name", "definition"], *names])] * bool(names)
         return "\n\n".join(
             [f"{self.algebra} with the gauge coupling{'s' * (len(self._couplings) > 1)} {couplings}", *tables]
         )
@@ -390,16 +513,20 @@ class Model:
         return rf"$\displaystyle \begin{{array}}{{ll}} {body} \end{{array}}$"
 
 
-def _restore(fields: Sequence[Any], terms: Expr, supersymmetric: bool, couplings: Any) -> Model:
+def _restore(
+    fields: Sequence[Any], terms: Expr, supersymmetric: bool, couplings: Any, origin: Origin | None = None
+) -> Model:
     """A model whose anomalies have been warned of."""
-    return Model.__new__(Model)._set(fields, terms, supersymmetric, couplings)
+    return Model.__new__(Model)._set(fields, terms, supersymmetric, couplings, origin)
 
 
 def _stem(members: Sequence[Field]) -> str:
     """The name that `families` was given, or else the names of all."""
-    stem = re.sub("1$", "", members[0].name)
-    regular = all(field.name == f"{stem}{n}" for n, field in enumerate(members, 1))
-    return stem if regular else ", ".join(field.name for field in members)
+    first = members[0].name
+    for start, end in ((first[: x.start()], first[x.end() :]) for x in re.finditer("1", first)):
+        if all(field.name == f"{start}{n}{end}" for n, field in enumerate(members, 1)):
+            return start + end
+    return first if len(members) == 1 else ", ".join(field.name for field in members)
 
 
 def _warn_if_any(problem: str, values: Sequence[Expr], *harmless: sympy.Basic) -> None:

@@ -20,7 +20,8 @@ def paired(field: Field) -> Piece:
     return piece_of(Term((stand_in, dual)))._replace(leaves=(field, dual))
 
 
-def _as_field(term: Term) -> tuple[Expr, Field]:
+def as_field(term: Term) -> tuple[Expr, Field]:
+    """An invariant with a probe, as a number times a field."""
     *fields, last = term.fields
     irrep = last.irrep.conjugate()
     if len(fields) > 1:
@@ -33,4 +34,4 @@ def view(total: Combination) -> Any:
     """A polynomial as a sum of invariants; or, if its terms have a probe, as a field."""
     if not any(term.fields and is_probe(term.fields[-1]) for term in total):
         return total.view()
-    return linear((x * y, field) for term, x in total.items() for y, field in [_as_field(term)])
+    return linear((x * y, field) for term, x in total.items() for y, field in [as_field(term)])

@@ -1,0 +1,155 @@
+"""The sum of all tree diagrams with heavy lines inside and light legs outside.
+
+With V = ½ hMh + R(l + h), the heavy parts solve h = -M⁻¹ S for the sources S = ∂R/∂h, degree by degree. An
+error of degree n in h is one of degree 2n in V. And ½ hMh = -½ hS, so the masses need not be put in again.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple, Protocol
+
+from sympy import Expr, Rational, S
+
+from ...support.limits import check_limit, limit
+from ...support.progress import progress
+from ..field import Field
+from ..invariants.combination import Combination, Term
+from .derivative import gradient
+from .pieces import piece_of
+from .reduction import Reduction
+from .sums import Terms
+from .views import as_field
+
+
+class Leg(NamedTuple):
+    """One term in the value of a variable."""
+
+    coefficient: Expr
+    #: A light field, or a covariant of such.
+    field: Field
+    degree: int
+    heavy: bool = False
+
+
+#: The terms of each variable that is not zero.
+Values = Mapping[Field, Sequence[Leg]]
+#: A sum of products, multiplied out.
+Total = Callable[[Sequence[Sequence[Expr]]], Expr]
+
+
+class Theory(Protocol):
+    """What the diagrams are made of."""
+
+    def vertices(self, least: Mapping[Field, int], degree: int, sourcing: bool) -> Combination:
+        """The terms of R that can stay within a degree, if each variable has at `least` its own.
+
+        If `sourcing`, one variable does not count, and needs no value.
+        """
+
+    def is_source(self, variable: Field) -> bool:
+        """Whether `response` needs the derivative by a variable."""
+
+    def response(self, sources: Mapping[Field, Terms]) -> Mapping[Field, Terms]:
+        """-M⁻¹ S, for the derivatives by some variables."""
+
+    def total(self, products: Sequence[Sequence[Expr]]) -> Expr:
+        """A sum of products, multiplied out."""
+
+
+def least_degrees(values: Values) -> dict[Field, int]:
+    return {variable: min(leg.degree for leg in legs) for variable, legs in values.items() if legs}
+
+
+def _choices(options: Sequence[Sequence[Leg]], degree: int) -> Iterator[tuple[Leg, ...]]:
+    """One term from each list, with at most this degree in all."""
+    if not options:
+        yield ()
+        return
+    room = degree - sum(min(leg.degree for leg in legs) for legs in options[1:])
+    for leg in (leg for leg in options[0] if leg.degree <= room):
+        yield from ((leg, *rest) for rest in _choices(options[1:], degree - leg.degree))
+
+
+def evaluated(
+    terms: Combination,
+    values: Values,
+    degree: int,
+    total: Total,
+    weight: Callable[[Sequence[Leg]], Expr] = lambda legs: S.One,
+) -> Combination:
+    """A polynomial at some values, up to a degree, with a weight for each choice of their terms."""
+    work: list[tuple[Term, tuple[Leg, ...]]] = []
+    for term in terms:
+        if all(options := [values.get(leaf, ()) for leaf in piece_of(term).leaves]):
+            work += islice(((term, legs) for legs in _choices(options, degree)), limit("terms"))
+            check_limit("terms", 5 * len(work), "the list of these tree diagrams")
+    sums: dict[Term, list[Sequence[Expr]]] = {}
+    reduce = Reduction()
+    with progress("diagrams", len(work), "diagrams") as advance:
+        for term, legs in work:
+            if factor := weight(legs):
+                for new, y in reduce(term, [leg.field for leg in legs]):
+                    sums.setdefault(new, []).append(
+                        (factor, y, terms[term], *(leg.coefficient for leg in legs))
+                    )
+            advance(1)
+    return Combination({term: x for term, parts in sums.items() if (x := total(parts)) != 0})
+
+
+def _sources(theory: Theory, values: Values, degree: int) -> dict[Field, Terms]:
+    """The terms of one degree in the derivatives of R."""
+    slopes: dict[Field, Combination] = {}
+    least = least_degrees(values)
+    for term, x in theory.vertices(least, degree, True).items():
+        for variable in filter(theory.is_source, dict.fromkeys(term.fields)):
+            others = list(term.fields)
+            others.remove(variable)
+            if sum(least.get(field, degree + 1) for field in others) <= degree:
+                for new, y in gradient(piece_of(term), variable).items():
+                    slopes.setdefault(variable, Combination()).add(new, x * y)
+    sources = {}
+    for variable, slope in slopes.items():
+        probes = {term.fields[-1]: [Leg(S.One, term.fields[-1], 0)] for term in slope}
+        found = evaluated(
+            slope, {**values, **probes}, degree, theory.total, lambda legs: S(int(_degree(legs) == degree))
+        )
+        sources[variable] = [(x * y, field) for term, x in found.items() for y, field in [as_field(term)]]
+    return {variable: terms for variable, terms in sources.items() if terms}
+
+
+def _degree(legs: Iterable[Leg]) -> int:
+    return sum(leg.degree for leg in legs)
+
+
+def solution(theory: Theory, light: Values, degree: int) -> Values:
+    """The light values with their heavy parts, as far as a polynomial of some degree needs them."""
+    values = {variable: list(legs) for variable, legs in light.items()}
+    for order in range(1, degree // 2 + 1):
+        for variable, terms in theory.response(_sources(theory, values, order)).items():
+            values.setdefault(variable, []).extend(Leg(x, field, order, True) for x, field in terms)
+    return values
+
+
+def effective(theory: Theory, values: Values, degree: int) -> Combination:
+    """½ hMh + R at the `solution`. A heavy leg counts -½ if the other legs are one of its sources."""
+
+    def weight(legs: Sequence[Leg]) -> Expr:
+        least = _degree(legs) - degree // 2
+        return Rational(2 - sum(leg.heavy and leg.degree >= least for leg in legs), 2)
+
+    vertices = theory.vertices(least_degrees(values), degree, False)
+    return evaluated(vertices, values, degree, theory.total, weight)
+
+
+def propagated(
+    rows: Mapping[Field, Terms], sources: Mapping[Field, Terms], total: Total
+) -> dict[Field, Terms]:
+    """-Σ x S(w) for each variable, over the terms (x, w) of its row in M⁻¹."""
+    found = {}
+    for variable, row in rows.items():
+        sums: dict[Field, list[Sequence[Expr]]] = {}
+        for x, w in row:
+            for y, field in sources.get(w, ()):
+                sums.setdefault(field, []).append((S.NegativeOne, x, y))
+        found[variable] = [(x, field) for field, parts in sums.items() if (x := total(parts)) != 0]
+    return found

@@ -1,0 +1,1 @@
+"""Below the breaking scale: the light fields, their effective terms, and thresholds."""

@@ -1,0 +1,78 @@
+"""What a low-energy theory remembers of the model above it, and how that follows a substitution."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Add, Basic, Expr, Inverse
+
+from ...fields.field import Field
+from ...fields.invariants.form import Form
+from ...fields.potentials.flavour import matrix_expression
+from ...support.errors import CleGoError
+from ...symbolic.algebra import LieAlgebra
+from .coefficients import Coefficients
+from .inverse import exact_inverse
+
+
+class Origin(NamedTuple):
+    algebra: LieAlgebra
+    #: Each light field, as a sum of multiplets.
+    mixing: tuple[tuple[Field, Field], ...]
+    #: Each name with its value, which may hold earlier names. That of a matrix is an unevaluated inverse.
+    definitions: tuple[tuple[Basic, Any], ...]
+
+    def changed(self, change: Callable[[Any], Any], everything: bool) -> tuple["Origin", dict[Expr, Expr]]:
+        """With the rule that puts in the definitions which are short after a change, or `everything`."""
+        if any(change(name) != name for name, _ in self.definitions):
+            raise CleGoError("a name in definitions has its value already; write them all out with doit()")
+        values = [change(x.arg if isinstance(x, Inverse) else x) for _, x in self.definitions]
+        arithmetic = Coefficients(sympy.Tuple(*values), {})
+        remaining, rule = [], dict[Expr, Expr]()
+        for (name, _), value in zip(self.definitions, values):
+            value = arithmetic.precise(value).xreplace(rule)
+            if not value.is_Matrix:
+                found = arithmetic.short(value, "x_")
+                stays = found in arithmetic.definitions or any(value.has(x) for x, _ in remaining)
+                remaining += [(name, arithmetic.rounded(value))] * (stays and not everything)
+                rule |= {name: value if stays else found} if everything or not stays else {}
+                continue
+            try:
+                found = arithmetic.brief_inverse(value)
+                found = exact_inverse(value) if found is None and everything else found
+            except ZeroDivisionError:
+                raise CleGoError(
+                    f"at these values a heavy field in {name} has no mass; put them in before low_energy"
+                ) from None
+            remaining += [(name, Inverse(arithmetic.rounded(value)))] * (found is None)
+            rule |= dict(zip(name.as_explicit(), found)) if found is not None else {}
+        rule = {old: arithmetic.rounded(new) for old, new in rule.items()}
+        mixing = tuple((F, change(x).xreplace(rule)) for F, x in self.mixing)
+        return Origin(self.algebra, mixing, tuple(remaining)), rule
+
+
+def readable(value: Any) -> Any:
+    """A definition, in which a matrix over families is a matrix expression."""
+    if not isinstance(value, Inverse):
+        return value
+    matrix = matrix_expression(value.arg)
+    return value if isinstance(matrix, sympy.MatrixBase) else matrix.inverse()
+
+
+def with_couplings(terms: Expr, change: Callable[[Expr], Expr], rule: Mapping[Expr, Expr]) -> Expr:
+    """A sum of couplings times invariants after a change, and with the values of some names put in."""
+    couplings: dict[Expr, list[Expr]] = {}
+    for term in Add.make_args(change(terms)):
+        coupling, form = term.as_independent(Form, as_Add=False)
+        couplings.setdefault(form, []).extend(Add.make_args(coupling.xreplace(rule)))
+    given = sympy.Tuple(*(x for parts in couplings.values() for x in parts))
+    if given.has(sympy.zoo, sympy.nan):
+        raise CleGoError("at these values a heavy field has no mass; put them in before low_energy")
+    arithmetic = Coefficients(given, {})
+
+    def added(parts: list[Expr]) -> Expr:
+        return (
+            arithmetic.rounded(arithmetic.total([(x,) for x in parts])) if arithmetic.digits else Add(*parts)
+        )
+
+    return Add(*(added(parts) * form for form, parts in couplings.items()))
