@@ -18,8 +18,14 @@ FAMILIES = ["A1", "A4", "B2", "B3", "C3", "D3", "D4", "D5", "E6", "E7", "E8", "F
 @pytest.fixture(scope="module")
 def sage():
     to_sage(1)
-    from sage.all__sagemath_combinat import CartanType, WeylCharacterRing
-    from sage.all__sagemath_symbolics import AA, QQ, SR, ZZ, QQbar, matrix, vector
+    from sage.combinat.root_system.cartan_type import CartanType
+    from sage.combinat.root_system.weyl_characters import WeylCharacterRing
+    from sage.matrix.constructor import matrix
+    from sage.modules.free_module_element import vector
+    from sage.rings.integer_ring import ZZ
+    from sage.rings.qqbar import AA, QQbar
+    from sage.rings.rational_field import QQ
+    from sage.symbolic.ring import SR
 
     rings = {"AA": AA, "QQ": QQ, "SR": SR, "ZZ": ZZ, "QQbar": QQbar}
     return SimpleNamespace(

@@ -5,6 +5,7 @@ from exact import irrep
 from plain_engine import plain_irrep, square
 
 from sympy_clego import clear_caches, clebsch_gordan
+from sympy_clego.exact.numbers import to_float
 
 
 def cartan(r):
@@ -56,7 +57,7 @@ def test_tables_are_the_same_alone_and_in_one_descent(algebra, spec):
             for k, state in enumerate(states):
                 squares = {(a, b, k): x * abs(x) * norms[a] * norms[b] for (a, b), x in state.items()}
                 total = sum(map(abs, squares.values())) * (1 if states[0][min(states[0])] > 0 else -1)
-                expected |= {key: float(x / total) for key, x in squares.items()}
+                expected |= {key: to_float(x / total) for key, x in squares.items()}
             [(indices, values)] = copies
             ours = dict(zip(map(tuple, indices.T.tolist()), values * abs(values)))
             assert ours == pytest.approx(expected, rel=1e-13)
