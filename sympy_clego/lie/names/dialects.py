@@ -107,9 +107,15 @@ def warn_of_bar(t: CartanType, highest: Weight) -> None:
 
 
 def check_name(t: CartanType, name: Name, highest: Weight, numbering: str | None) -> None:
-    """Refuse a name that comes from a tool in which it is another irrep than our `highest`."""
+    """Refuse a name that comes from a tool in which it is another irrep than our `highest`.
+
+    If the tool is not known, warn of a bar that may be LieART's.
+    """
     tool = (numbering or "").strip().lower()
-    if tool in _TOOLS and (theirs := _their_names(t, name.dim, tool).get(name, highest)) != highest:
+    if tool not in _TOOLS:
+        if name.bar:
+            warn_of_bar(t, highest)
+    elif (theirs := _their_names(t, name.dim, tool).get(name, highest)) != highest:
         raise CleGoError(
             f"{_TOOLS[tool]}'s {name} of {algebra_name(t)} is our {simple_name(t, theirs)}, so give Dynkin "
             f"labels: {listed(to_numbering(t, theirs, tool))} for that irrep, or else "

@@ -365,8 +365,6 @@ def _look_up(t: CartanType, name: Name, numbering: str | None) -> Weight:
         if known == name._replace(bar=False):
             highest = conjugate(t, weight) if name.bar else weight
             check_name(t, name, highest, numbering)
-            if name.bar:
-                warn_of_bar(t, weight)
             return highest
     if names:
         choices = ", ".join(map(str, names.values()))

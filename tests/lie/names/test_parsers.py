@@ -1,8 +1,10 @@
 """Input as people type it: the same result as the clean form, or one clear line."""
 
 import numbers
+import re
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -237,3 +239,19 @@ def test_any_input_gives_a_result_or_one_line(name, value):
             assert "\n" not in str(error)
         else:
             assert read(str(result)) == result
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_manuals_table_of_other_tools_names():
+    page = (Path(__file__).parents[3] / "docs/from-others.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (\w+\(\d+\)) \| (\(.*\)) \| (\S+) \| (\S+) \| (\S+) \|$", page, re.M)
+    assert len(rows) > 5
+    for algebra, labels, ours, *theirs in rows:
+        g = LieAlgebra(algebra)
+        assert g.irrep(labels).name == ours
+        for numbering, name in zip(("lieart", "groupmath"), theirs):
+            try:
+                found = g.irrep(name, numbering=numbering).name
+            except CleGoError as error:
+                found = re.search("is our (.*?), ", str(error))[1]
+            assert found == ours
