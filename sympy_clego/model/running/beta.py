@@ -6,7 +6,7 @@ system must have just one solution. A complex coupling and its conjugate are two
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from sympy import Expr, ImmutableMatrix, MatrixSymbol, S, Symbol
@@ -24,10 +24,12 @@ from .theory import Theory
 
 _REMEDY = "use model.general().beta(), whose couplings are independent and complete"
 #: A symbol, an entry of a matrix symbol, the conjugate of either, or a letter.
-_Unknown = Expr | Letter
+_Unknown: TypeAlias = Expr | Letter
 
 
-class _NoCouplingError(CleGoError, KeyError):
+class NoCouplingError(CleGoError, KeyError):
+    """A key that a mapping from couplings lacks."""
+
     __str__ = CleGoError.__str__
 
 
@@ -40,7 +42,7 @@ class BetaFunctions(Mapping[Expr, Expr]):
     def __getitem__(self, coupling: Expr) -> Expr:
         if coupling not in self._values:
             known = shown(list(self._values))
-            raise _NoCouplingError(f"{shown(coupling)} is no coupling of this model; choose from {known}")
+            raise NoCouplingError(f"{shown(coupling)} is no coupling of this model; choose from {known}")
         if isinstance(value := self._values[coupling], str):
             raise CleGoError(f"the beta function of {coupling} is not available: {value}")
         if coupling not in self._written:
@@ -200,7 +202,7 @@ def _term_equations(order: Loops) -> tuple[list[_Equation], list[_Equation]]:
         for n, words in ((n, words) for n, words in enumerate(sums) if words):
             slopes[block, n] = {word[0]: algebra.scalar(x) for word, x in words.items()}
     rates = {(sector, n): x for sector, each in order.terms().items() for n, x in enumerate(each) if x}
-    known, unknown = [], []
+    known, unknown = list[_Equation](), list[_Equation]()
     for key in slopes | rates:
         equation = _Equation(slopes.get(key, {}), rates.get(key, {}), partial(_describe, *key), key in slopes)
         (known if order.is_known(key[0]) else unknown).append(equation)
@@ -240,8 +242,8 @@ def beta_functions(model: Lagrangian, loops: int) -> BetaFunctions:
 
     values: dict[Expr, Callable[[], Expr] | str] = {}
     for x in (x for equation in known for x in equation.slopes):
-        own = Letter(x.symbol) if isinstance(x, Letter) else _coupling(algebra, x)
-        values[_coupling(algebra, x)] = partial(written, own)
+        coupling = _coupling(algebra, x)
+        values[coupling] = partial(written, Letter(x.symbol) if isinstance(x, Letter) else coupling)
     settled = set(values)
     for equation in unknown:
         if not (own := [y for x in equation.slopes if (y := _coupling(algebra, x)) not in settled]):
@@ -251,6 +253,11 @@ def beta_functions(model: Lagrangian, loops: int) -> BetaFunctions:
         _gather(values, Y, sign)
     gauge = [g for entry in model.gauge for g in _unknowns(entry)]
     return BetaFunctions({x: values[x] for x in (*gauge, *sorted(values, key=str))})
+
+
+def known_couplings(model: Lagrangian) -> list[Expr]:
+    """Those whose running we have at one loop."""
+    return [x for x, value in beta_functions(model, 1)._values.items() if not isinstance(value, str)]
 
 
 def _gather(values: dict[Expr, Callable[[], Expr] | str], Y: MatrixSymbol, sign: int) -> None:

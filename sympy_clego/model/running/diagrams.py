@@ -77,7 +77,7 @@ class Vertices:
             for vertex in self.having(legs, more):
                 alike: dict[tuple[Legs, Legs], list[tuple[int, ...]]] = {}
                 for order in self.orders(vertex, legs):
-                    ends = () if vertex.word is None else (order.index(0), order.index(1))
+                    ends: Legs = () if vertex.word is None else (order.index(0), order.index(1))
                     alike.setdefault((tuple(vertex.legs[n] for n in order[len(legs) :]), ends), []).append(
                         order
                     )
@@ -150,7 +150,7 @@ class Network:
 
         def extend(
             rest: Sequence[tuple[list[_Part], tuple[int | str, ...]]],
-            pending: Mapping[str, int],
+            pending: dict[str, int],
             values: Slice,
             chosen: Sequence[tuple[_Part, tuple[int | str, ...]]],
         ) -> None:
@@ -173,9 +173,9 @@ class Network:
                 fields, at, positions = zip(*own) if own else ((), (), ())
                 if not vertices.having(fields, len(labels)):
                     break
-                factors.append((vertices, fields, at, len(labels), (*positions, *labels)))
+                factors.append((vertices, (fields, at, len(labels)), (*positions, *labels)))
             else:
-                found = [(vertices.parts(self.slicer, *key), labels) for vertices, *key, labels in factors]
+                found = [(vertices.parts(self.slicer, *key), labels) for vertices, key, labels in factors]
                 extend(found, {}, {(): fmpq(1)}, [])
         sums = ((word, self.coefficients.ring.sum(each)) for word, each in terms.items())
         return {word: x for word, x in sums if x}
@@ -217,7 +217,7 @@ class Network:
             while line := next((line for line in lines if end in line[:2]), None):
                 lines.remove(line)
                 sign, more = (1, line[2]) if line[0] == end else algebra.transposed(line[2])
-                end, word, total = line[line[0] == end], word + more, total * sign
+                end, word, total = line[1] if line[0] == end else line[0], word + more, total * sign
             if start == end:
                 total = total * algebra.trace(word)
             else:

@@ -8,7 +8,7 @@ from sympy import Add, Expr, I, ImmutableMatrix, MatrixSymbol, S, Symbol
 
 from ...exact.linear import relations
 from ...exact.numbers import Number
-from ...fields.algebra.normal import collected, tidy
+from ...fields.algebra.normal import collected
 from ...fields.algebra.pieces import place
 from ...fields.expansion import parameters
 from ...fields.field import ConjugateField, Field
@@ -23,7 +23,7 @@ from ..checks import default_couplings
 from .coefficients import Coefficients
 from .diagrams import Network
 from .loops import Loops
-from .terms import Block, Lagrangian, by_block, conjugated, is_leading, matrices, over_basis, stem
+from .terms import Block, Lagrangian, by_block, cancels, conjugated, is_leading, matrices, over_basis, stem
 from .theory import Theory
 
 #: An invariant, or one tensor of a block, as its sector and its number there.
@@ -87,7 +87,7 @@ class _General:
                 places.update(each)
                 continue
             for n, Y in enumerate(matrices(self._network, block, {term: terms[term] for term in each})):
-                if Y.todok() and (len(elements(block.fields)) == 1 or any(tidy(x) != 0 for x in Y)):
+                if Y.todok() and (len(elements(block.fields)) == 1 or not all(map(cancels, Y))):
                     places.add((block, n))
                     self._matrices.update({(block, n): Y} if keep else {})
         return places
@@ -204,8 +204,8 @@ def general(model: Lagrangian) -> tuple[Lagrangian, Matching]:
         order = Loops(Theory(candidate), 1)
         generated = [(sector, n) for sector, each in order.terms().items() for n, x in enumerate(each) if x]
         generated += _through_kahler(order.theory) if model.supersymmetric else ()
-        places = {(sector, n) for sector, n in generated if isinstance(sector, Block)}
-        plain = [Term(*x) for x in generated if x not in places and x not in found.places]
+        places: set[_Place] = {(sector, n) for sector, n in generated if isinstance(sector, Block)}
+        plain = [Term(x, n) for x, n in generated if not isinstance(x, Block) and (x, n) not in found.places]
         places |= found.places_of({term: sympy.Dummy() for term in plain})
         mixed = mixing or any(m != n for each in _orders(order) for m, n in each.gauge().expand().todok())
         if places <= found.places and mixed == mixing:

@@ -92,7 +92,8 @@ class Slicer:
             else:
                 inputs[n] = self._values(tree.inputs[n], states, np.unique(table.legs[n + 1]))
             table = _within(table, n + 1, inputs[n])
-        left, right = (*inputs, dict.fromkeys(inputs[0], {0: 1}))[:2]
+        left = inputs[0]
+        right: _Values = inputs[1] if len(inputs) > 1 else dict.fromkeys(left, {0: 1})
         columns = table.value, table.legs[0], table.legs[1], table.legs[-1]
         for x, k, a, b in zip(*(column.tolist() for column in columns)):
             row = total.setdefault(k, {})

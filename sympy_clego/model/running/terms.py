@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, ImmutableMatrix, Mul
 
-from ...fields.algebra.normal import collected, tidy
+from ...fields.algebra.normal import collected
 from ...fields.algebra.pieces import piece_of, place
 from ...fields.expansion import fields_of
 from ...fields.field import ConjugateField, Field
@@ -19,6 +19,7 @@ from ...fields.relations import has_bare_components
 from ...support.arguments import shown
 from ...support.errors import CleGoError
 from ...symbolic.numbers import to_sympy
+from ...symbolic.ring import Ring
 from .diagrams import Network
 from .slices import arrangements
 
@@ -79,6 +80,11 @@ def is_leading(fields: Fields) -> bool:
     return rank(fields) <= rank(conjugated(fields))
 
 
+def cancels(coefficient: Expr) -> bool:
+    """Whether it is 0 once it is multiplied out. Quotients stay apart, since one denominator is dear."""
+    return not Ring(0).convert(coefficient)
+
+
 def over_basis(expr: Expr) -> Combination:
     """A polynomial in fields without its constant. Coefficients are not multiplied out unless they meet."""
     couplings: dict[Expr, list[Expr]] = {}
@@ -98,8 +104,8 @@ def over_basis(expr: Expr) -> Combination:
                 )
             if term.fields and x != 0:
                 parts.setdefault(term, []).append(x * Add(*factors))
-    sums = ((term, tidy(Add(*each)) if len(each) > 1 else each[0]) for term, each in parts.items())
-    return Combination({term: x for term, x in sums if x != 0})
+    sums = ((term, Add(*each), len(each)) for term, each in parts.items())
+    return Combination({term: x for term, x, count in sums if x != 0 and (count == 1 or not cancels(x))})
 
 
 def block_of(fields: Fields, families: Sequence[Fields]) -> Block | None:

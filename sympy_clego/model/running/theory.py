@@ -61,8 +61,8 @@ class Theory(Network):
                 for function, rewritten in _THROUGH_CONJUGATES.items():
                     x = x.replace(function, rewritten) if x.has(function) else x
                 self.terms[term] = x
-        #: The sets of families that are single legs.
-        self.sets = model.families
+        #: The sets of families that are single legs. Words in 1 x 1 matrices would not be independent.
+        self.sets = [members for members in model.families if len(members) > 1]
         while not self._split():
             pass
 

@@ -8,7 +8,7 @@ import pytest
 import sympy
 from sympy import I, Matrix, Rational
 
-from sympy_clego import Field, LieAlgebra, Model, families, lagrangian, superpotential
+from sympy_clego import LieAlgebra, Model, families, lagrangian, superpotential
 
 pytestmark = pytest.mark.filterwarnings("ignore:the gauge anomalies")
 IRREPS = {
@@ -58,8 +58,10 @@ class Components:
     def generators(self, fields):
         """Hermitian, with the couplings, on the variables."""
         algebra, couplings = self.model.algebra, [g.xreplace(self.values) for g in self.model.gauge_couplings]
-        G = couplings[0] if couplings[0].is_Matrix else Matrix.diag(
-            *(g for g, factor in zip(couplings, algebra.factors) for _ in range(factor.dim))
+        G = (
+            couplings[0]
+            if couplings[0].is_Matrix
+            else Matrix.diag(*(g for g, factor in zip(couplings, algebra.factors) for _ in range(factor.dim)))
         )
         blocks = []
         for F in fields:
@@ -68,7 +70,9 @@ class Components:
                 U = np.array(F.irrep.real_basis(), complex)
                 T = U.conj().T @ T @ U
             elif not F.fermion and not self.chiral:
-                T = np.array([np.kron(1j * t.imag, np.eye(2)) + np.kron(t.real, [[0, 1j], [-1j, 0]]) for t in T])
+                T = np.array(
+                    [np.kron(1j * t.imag, np.eye(2)) + np.kron(t.real, [[0, 1j], [-1j, 0]]) for t in T]
+                )
             blocks.append(np.einsum("aij,ab->bij", T, np.array(G, complex)))
         total, start = np.zeros((G.rows, *[sum(T.shape[1] for T in blocks)] * 2), complex), 0
         for T in blocks:
@@ -95,7 +99,11 @@ class Components:
                 parts.append(sympy.Mul(*even) * (-1) ** s * commuting[k] * commuting[n] / 2)
         variables = [*self.variables, *commuting]
         polynomial = sympy.Poly(sympy.Add(*parts).xreplace(self.rule).evalf(), *variables, domain="CC")
-        found, b, f = [tensor(polynomial, variables, n) for n in range(5)], slice(self.size), slice(self.size, None)
+        found, b, f = (
+            [tensor(polynomial, variables, n) for n in range(5)],
+            slice(self.size),
+            slice(self.size, None),
+        )
         return [x[(b,) * n] for n, x in enumerate(found)], found[2][f, f], found[3][b, f, f]
 
     def rates(self, loops):
@@ -104,14 +112,22 @@ class Components:
         for x in (x for x in values if x.is_Matrix):  # A symmetry shows in the entries that occur.
             if x.is_square and x.rows > 1 and not self.terms.has(x[1, 0]):
                 upper = values[x].upper_triangular(1)
-                values[x] = upper + upper.T + Matrix.diag(*values[x].diagonal()) if self.terms.has(x[0, 0]) else upper - upper.T
+                values[x] = (
+                    upper + upper.T + Matrix.diag(*values[x].diagonal())
+                    if self.terms.has(x[0, 0])
+                    else upper - upper.T
+                )
                 values[x] = values[x].as_immutable()
 
         def value(x):
             if x in values or not x.args:
                 return values.get(x, x)
+            if isinstance(x, sympy.MatrixBase):
+                return x.applyfunc(value)
             args = list(map(value, x.args))
-            found = sympy.prod(args) if x.is_Mul else sum(args[1:], args[0]) if x.is_Add else x.func(*args).doit()
+            found = (
+                sympy.prod(args) if x.is_Mul else sum(args[1:], args[0]) if x.is_Add else x.func(*args).doit()
+            )
             return found.expand()
 
         return self.tensors({x: value(beta) for x, beta in self.model.beta(loops).items()})
@@ -173,16 +189,24 @@ def test_superfields(seed):
     random = Random(seed)
     fields = random_fields(random, [(False, random.choice([1, 1, 2]), False) for _ in range(4)])
     parity = {x: 1 for x in fields if isinstance(x, tuple) and seed % 2}
-    data = Components(Model(*fields, superpotential=superpotential(*fields, zn={2: parity})).general(), random)
+    data = Components(
+        Model(*fields, superpotential=superpotential(*fields, zn={2: parity})).general(), random
+    )
     W, t = data.tensors(data.values)[0], data.generators(data.bosons)
     Y, C = W[3], np.einsum("aij,ajk->ik", t, t)
-    # Martin and Vaughn's formulas. The last term is 2 g⁴ C (S - 3 C(G)), with the adjoint's Casimir from [T, [T, T]].
+    # Martin and Vaughn's formulas. The last term is 2 g⁴ C (S - 3 C(G)), with C(G) from [T, [T, T]].
     brackets = np.einsum("aij,bjk->abik", t, t) - np.einsum("bij,ajk->abik", t, t)
     adjoint = np.einsum("aij,abjk->bik", t, brackets) - np.einsum("abij,ajk->bik", brackets, t)
     first = np.einsum("imn,jmn->ij", Y.conj(), Y) / 2 - 2 * C
     second = -np.einsum("imn,npq,pqr,jmr->ij", Y.conj(), Y, Y.conj(), Y, optimize=True) / 2
-    second += 2 * np.einsum("ipq,jrq,rp->ij", Y.conj(), Y, C) - C @ np.einsum("ipq,jpq->ij", Y.conj(), Y) + 4 * C @ C
-    second += 2 * np.einsum("aij,bjk,amn,bnm->ik", t, t, t, t, optimize=True) - 6 * np.einsum("aij,ajk->ik", t, adjoint)
+    second += (
+        2 * np.einsum("ipq,jrq,rp->ij", Y.conj(), Y, C)
+        - C @ np.einsum("ipq,jpq->ij", Y.conj(), Y)
+        + 4 * C @ C
+    )
+    second += 2 * np.einsum("aij,bjk,amn,bnm->ik", t, t, t, t, optimize=True) - 6 * np.einsum(
+        "aij,ajk->ik", t, adjoint
+    )
     for loops, gamma in enumerate((first, second), 1):
         rates = data.rates(loops)[0]
         for x in np.random.default_rng(seed).normal(size=(3, data.size)):

@@ -2,14 +2,17 @@
 
 import json
 from pathlib import Path
-from random import Random
 
+import numpy as np
 import pytest
 import sympy
-from sympy import I, ImmutableMatrix, MatrixSymbol, Symbol, sqrt, symbols
+from sympy import I, MatrixSymbol, Symbol, sqrt, symbols
 
 from sympy_clego import Field, LieAlgebra, Model, einsum, families, invariant, yukawa
+from sympy_clego.model.running.floats import Formulas
 
+pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+NUMPY = {"Trace": np.trace, "adjoint": lambda A: A.H, "conjugate": np.conjugate, "transpose": np.transpose}
 EXPECTED = json.loads(Path(__file__).with_name("reference_models.json").read_text())
 Yu, Yd, Ye, Yn, YN, YS, M, Y5, Y10 = (
     MatrixSymbol(x, 3, 3) for x in ["Yu", "Yd", "Ye", "Yn", "YN", "YS", "M", "Y5", "Y10"]
@@ -92,23 +95,16 @@ def so10():
 
 @pytest.mark.parametrize("build", [sm, singlet_majorana, b_minus_l, su5, so10])
 def test_every_formula(build):
-    model, random, values = build(), Random(1), {}
-    for x in model.beta():
-        values[x] = sympy.Integer(random.randrange(2, 999))
-        if x.is_Matrix:
-            A = ImmutableMatrix(3, 3, lambda i, j: random.randrange(-99, 99) + I * random.randrange(-99, 99))
-            values[x] = A + A.T if x in (YN, YS, M, Y10) else A
+    model, random = build(), np.random.default_rng(1)
+    betas, values = {loops: model.beta(int(loops)) for loops in EXPECTED[build.__name__]}, {}
+    for x in betas["1"]:
+        A = random.normal(size=(3, 3)) + 1j * random.normal(size=(3, 3))
+        values[x] = A + A.T if x in (YN, YS, M, Y10) else A if x.is_Matrix else random.uniform(1, 2)
     names = {str(x): x for x in values}
-
-    def value(x):
-        if x in values or not x.args:
-            return values.get(x, x)
-        args = list(map(value, x.args))
-        if x.is_Mul:
-            return sympy.prod(args).expand()
-        return sum(args[1:], args[0]) if x.is_Add else x.func(*args).doit().expand()
-
     for loops, formulas in EXPECTED[build.__name__].items():
-        beta = model.beta(int(loops))
         for name, text in formulas.items():
-            assert value(beta[names[name]]) == value(sympy.parse_expr(text, names)), (loops, name)
+            expected = eval(
+                text, NUMPY | {str(x): np.asmatrix(y) if x.is_Matrix else y for x, y in values.items()}
+            )
+            [found] = Formulas([betas[loops][names[name]]])(values)
+            assert found == pytest.approx(np.asarray(expected), rel=1e-11), (loops, name)
