@@ -1,7 +1,7 @@
 """Whatever is public is promised, so the manual's reference lists all of it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pytest
@@ -30,6 +30,8 @@ def test_returned_objects_have_the_listed_members_and_they_are_read_only(tmp_pat
         "Embedding.multiplets": (e.multiplets(r)[0], object),
         "Model.vacua": (vacua := Model(F).vacua(e), Sequence),
         "Model.spectrum": (Model(F).spectrum(vacua[0]), object),
+        "Model.beta": (beta := (chiral := Model(Field("N", g.trivial), superpotential=0)).beta(), Mapping),
+        "Model.run": (chiral.run(dict.fromkeys(beta, 1), 1, 2), Mapping),
         "read_table": (write_table(r, r, tmp_path / "table")[0], Tensor),
     }
     rows = dict(re.findall(r"^\| `(.*?)` \|.*\|(.*)\|$", REFERENCE, re.M))

@@ -1,9 +1,8 @@
 """A whole model: its fields, its terms and its gauge couplings."""
 
-import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, SupportsFloat
 
 import sympy
 from sympy import Add, Expr, ImmutableMatrix
@@ -33,8 +32,9 @@ from .low.origin import Origin, readable, with_couplings
 from .low.theory import Broken
 from .low.yukawas import yukawa_matrices
 from .running.beta import beta_functions
+from .running.chain import Running, run
 from .running.general import Matching, general, listed_couplings
-from .running.terms import Lagrangian
+from .running.terms import Lagrangian, stem
 from .spectra import Spectra
 from .tuning import tuned
 from .vacua.search import find_vacua
@@ -139,10 +139,10 @@ class Model:
     def __getitem__(self, name: str) -> Any:
         """The field of this name, or the families whose names are this one with a number."""
         named: list[tuple[str, Any]] = [(field.name, field) for field in self._all]
-        named += [(_stem(x), x) for x in self._fields if isinstance(x, tuple)]
+        named += [(stem(x), x) for x in self._fields if isinstance(x, tuple)]
         found = list(dict.fromkeys(x for key, x in named if key == name))
         if len(found) != 1:
-            known = ", ".join(_stem(family(x)) if isinstance(x, tuple) else x.name for x in self._fields)
+            known = ", ".join(stem(family(x)) if isinstance(x, tuple) else x.name for x in self._fields)
             problem = (
                 "is ambiguous; take it from model.fields"
                 if found
@@ -304,6 +304,27 @@ class Model:
         """
         return beta_functions(self._lagrangian(), loops)
 
+    def run(
+        self,
+        values: Mapping[Expr, object],
+        start: SupportsFloat,
+        end: SupportsFloat,
+        loops: int = 1,
+        gauge_loops: int | None = None,
+    ) -> Running:
+        """The couplings as functions of the scale, from their `values` at `start`, up or down to `end`.
+
+        Those run that have values. The gauge couplings run at `gauge_loops`, which is `loops` by default. A
+        Landau pole raises an error that has its ``scale``.
+
+        >>> from sympy_clego import Field, LieAlgebra, Model
+        >>> model = Model(Field("S", LieAlgebra("SU(5)").irrep(24)), superpotential=0)
+        >>> [g] = model.gauge_couplings
+        >>> round(model.run({g: 0.7}, 1e16, 1e19)[g](1e18), 6)
+        0.617323
+        """
+        return run(self, values, start, end, loops, gauge_loops)
+
     def general(self) -> "Model":
         """The model with a new symbol for each term that it has, or that running generates.
 
@@ -454,7 +475,7 @@ class Model:
 
         Each is the `yukawa_matrix` of a term such as (Q, dc, Hd), with the doublets in the rows.
         """
-        named = {_stem(x) if isinstance(x, tuple) else x.name: x for x in self._fields}
+        named = {stem(x) if isinstance(x, tuple) else x.name: x for x in self._fields}
         return yukawa_matrices(self._terms, named)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -518,15 +539,6 @@ def _restore(
 ) -> Model:
     """A model whose anomalies have been warned of."""
     return Model.__new__(Model)._set(fields, terms, supersymmetric, couplings, origin)
-
-
-def _stem(members: Sequence[Field]) -> str:
-    """The name that `families` was given, or else the names of all."""
-    first = members[0].name
-    for start, end in ((first[: x.start()], first[x.end() :]) for x in re.finditer("1", first)):
-        if all(field.name == f"{start}{n}{end}" for n, field in enumerate(members, 1)):
-            return start + end
-    return first if len(members) == 1 else ", ".join(field.name for field in members)
 
 
 def _warn_if_any(problem: str, values: Sequence[Expr], *harmless: sympy.Basic) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..breaking.spectrum import Spectrum
 from ..fields.multiplet import check_embedding
 from ..lie.characters.weights import weight_count
+from ..model.running.chain import Running, normalised_stages
 from ..support.arguments import shown
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
@@ -254,4 +255,35 @@ def plot_spectrum(spectrum: Spectrum, ax: "Axes | None" = None) -> "Axes":
     ax.set_xticks(range(len(masses)), [f"${as_tex(irrep)}$" for irrep in masses], rotation=90 * crowded)
     ax.set(xlim=(-0.6, len(masses) - 0.4), ylabel="mass", ymargin=0.1)
     ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def plot_running(running: Running, embedding: Embedding | None = None, ax: "Axes | None" = None) -> "Axes":
+    """Draw 1/α of each factor against the scale, with a dotted line at each threshold.
+
+    Each factor is normalised like the largest algebra of the chain, or like the parent of an `embedding`. So
+    that of hypercharge is 3/5 of 4π/g'² under `standard_model`.
+
+    >>> from sympy_clego import Field, LieAlgebra, Model, plot_running
+    >>> model = Model(Field("S", LieAlgebra("SU(5)").irrep(24)), superpotential=0)
+    >>> len(plot_running(model.run({model.gauge_couplings[0]: 0.7}, 1e16, 1e19)).lines)
+    1
+    """
+    if not isinstance(running, Running):
+        raise CleGoError(f"this picture needs what Model.run returns, not {shown(running)}")
+    curves, stages = [], normalised_stages(running, embedding)
+    for stage, indices in stages:
+        scales = np.geomspace(stage.evolution.start, stage.evolution.end, 200)
+        values = np.diagonal(stage.inverse_couplings(scales.tolist()), axis1=1, axis2=2) / indices
+        names = [f"${as_tex(factor)}$" for factor in stage.model.algebra.factors]
+        curves += [(name, names[:n].count(name), scales, values[:, n]) for n, name in enumerate(names)]
+    ax, colours = _axes(ax, 6, 3.8), dict[tuple[str, int], str]()
+    for name, copy, scales, values in curves:
+        label = "_" * ((name, copy) in colours) + name + "′" * copy
+        ax.plot(scales, values, color=colours.setdefault((name, copy), f"C{len(colours)}"), label=label)
+    for stage, _ in stages[1:]:
+        ax.axvline(stage.evolution.start, color="0.7", linewidth=0.8, linestyle=":", zorder=0)
+    ax.set(xscale="log", xlabel=r"$\mu$", ylabel=r"$1/\alpha$", xmargin=0)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
     return ax

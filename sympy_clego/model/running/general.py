@@ -101,6 +101,7 @@ class _General:
         name = "_".join(
             [letter, *sets, *map(spelled, fields), *[str(number)] * several, *[mark] * bool(mark)]
         )
+        name = name.replace(", ", "")
         while name in used:
             name += "x"
         used.add(name)

@@ -60,9 +60,13 @@ class Block(NamedTuple):
         return *(Field(name, F.irrep, fermion=F.fermion) for name, F in sides), *self.others
 
 
-def stem(members: Fields) -> str:
-    """The name of a set of families."""
-    return re.sub("_?1$", "", members[0].name) or members[0].name
+def stem(members: Sequence[Field]) -> str:
+    """The name that `families` was given, or else the names of all."""
+    first = members[0].name
+    for start, end in ((first[: x.start()], first[x.end() :]) for x in re.finditer("1", first)):
+        if all(field.name == f"{start}{n}{end}" for n, field in enumerate(members, 1)):
+            return start + end
+    return first if len(members) == 1 else ", ".join(field.name for field in members)
 
 
 def conjugated(fields: Fields) -> Fields:

@@ -1,0 +1,176 @@
+"""Running against closed forms, and through thresholds."""
+
+from functools import cache
+from math import exp, log, pi, sqrt
+
+import numpy as np
+import pytest
+from sympy import MatrixSymbol, Symbol, symbols
+
+from sympy_clego import (
+    CleGoError,
+    Field,
+    LieAlgebra,
+    Model,
+    einsum,
+    families,
+    invariant,
+    plot_running,
+    standard_model,
+    yukawa,
+)
+
+g, g1, g2, g3 = symbols("g g1 g2 g3", positive=True)
+y, m, lam, mu = symbols("y m lambda mu")
+SM = LieAlgebra("SU(3)xSU(2)xU(1)")
+MZ, LOOP = 91.1876, 16 * pi**2
+AT_MZ = {g3: 1.218, g2: sqrt(4 * pi / 127.9 / 0.2312), g1: sqrt(4 * pi / 127.9 / 0.7688)}
+N = Field("N", LieAlgebra("SU(2)").trivial)
+
+
+@cache
+def mssm():
+    specs = {
+        "Q": "(3,2,1/6)",
+        "uc": "(3bar,1,-2/3)",
+        "dc": "(3bar,1,1/3)",
+        "L": "(1,2,-1/2)",
+        "ec": "(1,1,1)",
+    }
+    matter = [families(name, SM.irrep(spec), 3) for name, spec in specs.items()]
+    Hu, Hd = Field("Hu", SM.irrep("(1,2,1/2)")), Field("Hd", SM.irrep("(1,2,-1/2)"))
+    W = yukawa(MatrixSymbol("Y", 3, 3), matter[0], matter[1], Hu)
+    return Model(*matter, Hu, Hd, superpotential=W, gauge_couplings=[g3, g2, g1])
+
+
+@cache
+def wess_zumino():
+    return Model(N, superpotential=m * invariant(N, N) / 2 + y * invariant(N, N, N) / 6)
+
+
+def test_the_mssm_unifies():
+    running = mssm().run(AT_MZ, MZ, 1e18)
+    assert 4 * pi / running[g2](1.99139e16) ** 2 == pytest.approx(24.3156, abs=1e-4)
+    assert running[g1](1.99139e16) * sqrt(5 / 3) == pytest.approx(running[g2](1.99139e16), rel=2e-7)
+    ax = plot_running(running, standard_model("SU(5)"))
+    ends = [line.get_ydata()[-1] for line in ax.lines]
+    slopes = np.array([-3, 1, 33 / 5]) * log(1e18 / MZ) / (2 * pi)
+    assert ends == pytest.approx(4 * pi / np.array(list(AT_MZ.values())) ** 2 * [1, 1, 3 / 5] - slopes)
+
+
+def test_complex_matrices_there_and_back():
+    """A rotation of the families commutes with the running."""
+    Y, (U, V) = (
+        MatrixSymbol("Y", 3, 3),
+        np.linalg.qr(np.random.default_rng(0).normal(size=(2, 3, 3, 2)) @ [1, 1j])[0],
+    )
+    D = np.diag([1e-5, 0.1, 0.9])
+    up = mssm().run(AT_MZ | {Y: U @ D @ V}, MZ, 1e16, loops=2)
+    assert up[Y](1e10) == pytest.approx(U @ mssm().run(AT_MZ | {Y: D}, MZ, 1e10, loops=2)[Y](1e10) @ V)
+    assert mssm().run(up(1e16), 1e16, MZ, loops=2)[Y](MZ) == pytest.approx(U @ D @ V)
+    assert up[Y]([1e3, 1e4]).shape == (2, 3, 3)
+
+
+def test_a_landau_pole():
+    """β(y) = (3/2) y² ȳ, and m goes as y to the power 2/3."""
+    running = wess_zumino().run({y: 2j, m: 1e14}, 10, 1e5)
+    ratio = (1 - 12 * log(1e4) / LOOP) ** -0.5
+    assert running(1e5) == pytest.approx({y: 2j * ratio, m: 1e14 * ratio ** (2 / 3)}, rel=1e-9)
+    with pytest.raises(CleGoError, match="Landau pole at the scale 5.189") as caught:
+        wess_zumino().run({y: 2j, m: 1e14}, 10, 1e19)
+    assert caught.value.scale == pytest.approx(10 * exp(LOOP / 12))
+    with pytest.raises(CleGoError, match="in g;") as caught:
+        wess_zumino().run({g: 1}, 10, 1e-9)
+    assert caught.value.scale == pytest.approx(10 * exp(-LOOP / 12))
+
+
+def test_two_loops_for_the_gauge_coupling_alone():
+    """Without matter, β = -a g³ - b g⁵ integrates to a closed form for the scale."""
+    model = Model(N, potential=lam * invariant(N, N.conjugate()) ** 2)
+    running = model.run({g: 1, lam: 0.1}, 1, 1e8, gauge_loops=2)
+    a, b, x = 22 / 3 / LOOP, 136 / 3 / LOOP**2, running[g](1e8) ** -2
+    assert (x - 1) / a - b / a**2 * log((a * x + b) / (a + b)) == pytest.approx(2 * log(1e8))
+    assert 1 / running[lam](1e8) == pytest.approx(10 - 20 * log(1e8) / LOOP)
+    for values, loops, message in [({g: 1, lam: 0.1}, 2, "gauge_loops=2"), ({lam: 1j}, 1, "lambda is real")]:
+        with pytest.raises(CleGoError, match=message):
+            model.run(values, 1, 10, loops)
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda run: run({m: 1}, 1, 10), "no value for y"),
+        (lambda run: run({y: 1, lam: 1}, 1, 10), "lambda is no coupling"),
+        (lambda run: run({y: [1, 2]}, 1, 10), "must be a number"),
+        (lambda run: run({"y": 1}, 1, 10), "no symbol"),
+        (lambda run: run({}, 1, 10), "empty"),
+        (lambda run: run({y: 1}, 0, 10), "positive number"),
+        (lambda run: run({y: 1}, 1, 10, 3), "1 or 2 loops"),
+        (lambda run: run({y: 1}, 1, 10)[y](20), "ran from 1 to 10"),
+        (lambda run: run({y: 1}, 1, 10)[m], "m did not run"),
+        (lambda run: plot_running(run({y: 1}, 1, 10)), "no value for g"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(CleGoError, match=message):
+        call(wess_zumino().run)
+
+
+@cache
+def su5():
+    SU5 = LieAlgebra("SU(5)")
+    S, H, Hb = Field("S", SU5.irrep(24)), Field("H", SU5.irrep(5)), Field("Hb", SU5.irrep("5bar"))
+    T, F = families("T", SU5.irrep(10), 2), families("F", SU5.irrep("5bar"), 2)
+    W = m * einsum("ij,ji", S, S) + lam * einsum("ij,jk,ki", S, S, S) + mu * invariant(Hb, H)
+    W += Symbol("eta") * einsum("i,ij,j", Hb, S, H) + yukawa(MatrixSymbol("Y", 2, 2), T, F, Hb)
+    model = Model(S, H, Hb, T, F, superpotential=W)
+    values = {
+        g: 0.7,
+        m: 1e16,
+        lam: 0.3,
+        mu: 3e16,
+        Symbol("eta"): 0.2,
+        MatrixSymbol("Y", 2, 2): [[0.1, 0.2j], [0, 0.5]],
+    }
+    return model, model.vacua(standard_model(SU5))[-1], values
+
+
+@pytest.mark.slow
+def test_the_scale_of_a_threshold_matters_only_at_higher_order():
+    model, vacuum, values = su5()
+    chains = [
+        model.run(values, 1e17, scale).below(vacuum, 1e10, degree=3, keep="(1,2,1/2)")
+        for scale in (3e16, 1e16)
+    ]
+    first, second = ([4 * pi / x[k](1e10) ** 2 for k in x.model.gauge_couplings] for x in chains)
+    assert first == pytest.approx(second, abs=0.03)  # Without thresholds they would differ by about 1.
+    low, high = chains[1](1e16), model.run(values, 1e17, 1e16)(1e16)
+    named = {str(x): value for x, value in low.items()}
+    assert named["Y_L_ec_Hd"] == pytest.approx(named["Y_Q_dc_Hd"].T)
+    assert abs(named["Y_Q_dc_Hd"]) == pytest.approx(abs(high[MatrixSymbol("Y", 2, 2)]))
+    up = chains[1].model.run(chains[1](1e10), 1e10, 1e16)
+    back = up.above(model, vacuum, 1e17, {x: y for x, y in high.items() if x != g}, keep="(1,2,1/2)")
+    assert back[g](1e17) == pytest.approx(0.7) and back[lam](1e17) == pytest.approx(0.3)
+    with pytest.raises(CleGoError, match="do not match"):
+        up.above(model, vacuum, 1e17, high | {mu: 1e18}, keep="(1,2,1/2)")
+    lines = [line for line in plot_running(back).lines if not line.get_label().startswith("_")]
+    assert lines[2].get_ydata()[0] == pytest.approx(second[2] * 3 / 5) and len(lines) == 4
+
+
+@pytest.mark.slow
+def test_a_threshold_that_mixes_two_u1s():
+    """In SU(2) x U(1) → U(1) x U(1), light and heavy fermions with both charges mix the two."""
+    algebra = LieAlgebra("SU(2)xU(1)")
+    S, M, a = Field("S", algebra.irrep(3, 0), real=True), *symbols("M a", positive=True)
+    A, B = Field("A", algebra.irrep(2, 1), fermion=True), Field("B", algebra.irrep(2, -1), fermion=True)
+    terms, s = mu * invariant(A, B) + y * invariant(A, B, S), invariant(S, S)
+    model = Model(S, A, B, potential=terms + terms.conjugate() - M**2 * s + a * s**2)
+    vacuum = model.vacua(algebra.subalgebra("U(1)xU(1)"))[-1]
+    values = dict(zip(model.gauge_couplings, (0.3, 0.2))) | {M: 1e9, a: 0.1, mu: 1e8, y: 0.05}
+    chains = [model.run(values, 1e10, scale).below(vacuum, 1e5, keep="(1,1)") for scale in (3e9, 3e8)]
+    first, second = (np.array(x.model.gauge_couplings[0].subs(x(1e5)), float) for x in chains)
+    assert first == pytest.approx(second, rel=5e-3) and abs(first[0, 1]) > 1e-4
+    ax = plot_running(chains[0])
+    assert ax.lines[0].get_ydata()[-1] == pytest.approx(
+        ax.lines[2].get_ydata()[0], rel=0.02
+    )  # The threshold.
