@@ -16,7 +16,10 @@ from typing import Any, TypeVar
 
 import symengine
 import sympy
-from sympy import Add, Basic, Expr, Mul, Pow, S
+from sympy import QQ, ZZ, Add, Basic, Dict, Expr, ImmutableSparseMatrix, Integer, Mul, Pow, S, Tuple
+from sympy.core.sorting import _node_count
+from sympy.polys.domains import EXRAW
+from sympy.polys.matrices import DomainMatrix
 from sympy.polys.polyoptions import Gens
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.pretty.pretty import PrettyPrinter
@@ -73,6 +76,43 @@ def sum_of_monomials(terms: Sequence[tuple[Expr, Sequence[Expr]]]) -> Expr:
     single = sorted(single + ordered[:1], key=_CANONICAL)
     place = single.index(ordered[0]) + 1 if ordered else 0
     return Add._from_args(constant + single[:place] + ordered[1:] + single[place:], True)
+
+
+def times_root(factor: sympy.Rational, radicand: int) -> Expr:
+    """A nonzero rational times the root of a squarefree integer of either sign, as ``Mul`` would give it.
+
+    That factors the radicand again, and even its unevaluated form is several times as slow.
+    """
+    factors = [factor] * (factor is not S.One) + [sympy.I] * (radicand < 0)
+    if abs(radicand) != 1:
+        factors.append(Expr.__new__(Pow, Integer(abs(radicand)), S.Half))
+        factors[-1].is_commutative = True
+    return Mul._from_args(tuple(factors), True)
+
+
+def sparse_matrix(rows: int, columns: int, entries: Mapping[tuple[int, int], Expr]) -> ImmutableSparseMatrix:
+    """The matrix of some nonzero entries, as its constructor would give it.
+
+    That spends most of its time on sort keys, which order the entries by their size and then by their place.
+    """
+    lines: dict[int, dict[int, Expr]] = {}
+    for (row, column), x in entries.items():
+        lines.setdefault(row, {})[column] = x
+    sizes = {x: _node_count(x) for x in set(entries.values())}
+    inner = DomainMatrix(lines, (rows, columns), EXRAW)
+    if all(x.is_Rational for x in sizes):
+        inner = inner.convert_to(ZZ if all(x.is_Integer for x in sizes) else QQ)
+    numbers = {k: Integer(k) for k in {k for place in entries for k in place}}
+    items = {
+        (row, column): Basic.__new__(Tuple, Basic.__new__(Tuple, numbers[row], numbers[column]), x)
+        for row, line in lines.items()
+        for column, x in line.items()
+    }
+    table = Basic.__new__(Dict, *[items[k] for k in sorted(items, key=lambda k: (sizes[entries[k]], k))])
+    table.elements, table._dict = frozenset(table.args), dict([item.args for item in items.values()])
+    matrix = Basic.__new__(ImmutableSparseMatrix, Integer(rows), Integer(columns), table)
+    matrix._rows, matrix._cols, matrix._rep = rows, columns, inner
+    return matrix
 
 
 class Replaceable:

@@ -24,6 +24,7 @@ from ..lie.modules.operators import orthonormal_cartan, root_operator, squared_l
 from ..support.cache import cached
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
+from .internals import sparse_matrix
 from .numbers import to_sympy
 
 #: The nonzero entries of a matrix, by row and column. Cached ones are shared: never change them.
@@ -37,10 +38,10 @@ def entries_bytes(*matrices: Entries) -> int:
 
 def as_matrix(rows: int, columns: int, entries: Entries, factor: Expr = 1) -> ImmutableSparseMatrix:
     """Inner entries, times a SymPy number, as a SymPy matrix."""
-    values = {key: to_sympy(x) for key, x in entries.items()}
+    values = {key: to_sympy(x) for key, x in entries.items() if x}
     if factor != 1:
         values = {key: expand_mul(x * factor) for key, x in values.items()}
-    return ImmutableSparseMatrix(rows, columns, values)
+    return sparse_matrix(rows, columns, values)
 
 
 def orthonormal(
@@ -51,6 +52,9 @@ def orthonormal(
     entries = {}
     for s, (column, norm) in enumerate(zip(columns, column_norms)):
         for u in sorted(column):
+            if scale == 1 and row_norms[u] == norm:
+                entries[u, s] = column[u]
+                continue
             if (key := (int(row_norms[u]), int(norm))) not in roots:
                 roots[key] = square_root(scale * fmpq(*key))
             entries[u, s] = roots[key] * column[u]
@@ -68,7 +72,7 @@ def _diagonal(values: Iterable[Number]) -> Entries:
 @cached(lambda matrices: entries_bytes(*matrices))
 def _generators(t: CartanType, highest: Weight) -> list[Entries]:
     """With the roots' operators e and f = eᵀ: multiples of e + f and -i(e - f); then the diagonal ones."""
-    space = module(t, highest)
+    space = module(t, highest, False)
     result: list[Entries] = []
     for root in space.algebra.positive_roots:
         raising, _, scale = root_operator(space, root)
@@ -93,8 +97,8 @@ def generator_entries(irrep: "IrrepMatrices") -> list[Entries]:
 def conjugation_entries(irrep: "IrrepMatrices") -> Entries:
     """Those of `Irrep.conjugation_matrix`."""
     t, highest = irrep._type, irrep._highest
-    norms = irrep._module.norms, module(t, conjugate(t, highest)).norms
-    return _transposed(orthonormal(conjugation(t, highest), *norms))
+    norms = irrep._space.norms, module(t, conjugate(t, highest), False).norms
+    return _transposed(orthonormal(conjugation(t, highest, False), *norms))
 
 
 @cached(entries_bytes)
@@ -102,7 +106,7 @@ def real_entries(irrep: "IrrepMatrices") -> Entries:
     """Those of `Irrep.real_basis`."""
     if (kind := reality(irrep._type, irrep._highest)) != "real":
         raise CleGoError(f"the irrep {irrep} is {kind}, and only a real irrep has real vectors and fields")
-    norms = irrep._module.norms
+    norms = irrep._space.norms
     return {
         (s, column): square_root(scale * norms[s], x) * (I if imaginary else 1)
         for column, (vector, scale, imaginary) in enumerate(real_columns(irrep._type, irrep._highest))
@@ -121,8 +125,14 @@ class IrrepMatrices:
     def _module(self) -> Module:
         return module(self._type, self._highest)
 
+    @property
+    def _space(self) -> Module:
+        """The module from which the orthonormal matrices follow soonest."""
+        return module(self._type, self._highest, False)
+
     def _matrix(self, entries: Entries) -> ImmutableSparseMatrix:
-        return as_matrix(self._module.dim, self._module.dim, entries)
+        dim = dimension(self._type, self._highest)
+        return as_matrix(dim, dim, entries)
 
     def _root(self, node: Any) -> tuple[Root, int]:
         """The positive root and the sign that a node number or a root stands for."""
@@ -151,8 +161,9 @@ class IrrepMatrices:
 
     def _ladder(self, node: Any, direction: int) -> ImmutableSparseMatrix:
         root, sign = self._root(node)
-        raising, lowering, scale = root_operator(self._module, root)
-        norms = self._module.norms
+        space = self._space
+        raising, lowering, scale = root_operator(space, root)
+        norms = space.norms
         return self._matrix(orthonormal(raising if sign == direction else lowering, norms, norms, scale))
 
     def lowering(self, i: Any) -> ImmutableSparseMatrix:
@@ -185,7 +196,7 @@ class IrrepMatrices:
         >>> list(LieAlgebra("SU(3)").irrep(3).cartan(2).diagonal())
         [0, 1, -1]
         """
-        space, nodes = self._module, len(self._type.places)
+        space, nodes = self._space, len(self._type.places)
         for number, place in enumerate(self._type.charge_places, nodes + 1):
             if not hasattr(i, "__len__") and i == number:
                 return self._matrix(_diagonal([to_fmpq(self._highest[place])] * space.dim))

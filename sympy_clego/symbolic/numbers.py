@@ -13,6 +13,7 @@ from flint import fmpq
 from ..exact.numbers import I, Number, sqrt, terms
 from ..exact.squares import is_factored, split_square
 from ..support.cache import memoised
+from .internals import times_root
 
 _HIGHEST_POWER = 200
 
@@ -36,14 +37,7 @@ def to_symengine(x: Number) -> Any:
 
 @memoised
 def _sympy_term(numerator: int, denominator: int, radicand: int) -> sympy.Expr:
-    """Built as SymPy would build it, but without factoring the radicand again."""
-    factor = sympy.Rational(numerator, denominator)
-    if radicand < 0:
-        return sympy.I * _sympy_term(numerator, denominator, -radicand)
-    if radicand == 1:
-        return factor
-    radical = sympy.Pow(radicand, sympy.S.Half, evaluate=False)
-    return radical if factor == 1 else sympy.Mul(factor, radical, evaluate=False)
+    return times_root(sympy.Rational(numerator, denominator), radicand)
 
 
 def to_sympy(x: Number) -> sympy.Expr:

@@ -20,6 +20,27 @@ def test_sort_keys_have_the_shape_of_those_of_sympy():
     assert sorted(mixed, key=sympy.default_sort_key) == sorted(mixed[::-1], key=sympy.default_sort_key)
 
 
+@pytest.mark.parametrize("radicand", [1, -1, 2, -2, 30, -1009 * 1013])
+@pytest.mark.parametrize("factor", ["1", "-1", "7", "1/2", "-3/10"])
+def test_a_multiple_of_a_root_is_that_of_sympy(factor, radicand):
+    ours = internals.times_root(sympy.Rational(factor), radicand)
+    theirs = sympy.Rational(factor) * sympy.sqrt(radicand)
+    assert (ours, hash(ours), ours.args) == (theirs, hash(theirs), theirs.args)
+    assert ours.is_commutative and ours**2 == sympy.Rational(factor) ** 2 * radicand
+
+
+@pytest.mark.parametrize(
+    "values", ["[]", "[1, -2]", "[1, 1/2]", "[3, I, sqrt(2), -sqrt(3)/2, 1 + sqrt(2)*I]"]
+)
+def test_a_sparse_matrix_is_that_of_sympy(values):
+    random, values = Random(0), sympy.sympify(values)
+    entries = {(random.randrange(12), random.randrange(13)): x for x in values * 10}
+    ours, theirs = internals.sparse_matrix(12, 13, entries), sympy.ImmutableSparseMatrix(12, 13, entries)
+    assert (ours, hash(ours), ours.args) == (theirs, hash(theirs), theirs.args)
+    assert vars(ours) == vars(theirs) and vars(ours.args[2]) == vars(theirs.args[2])
+    assert list(ours.todok()) == list(theirs.todok()) and ours * ours.T == theirs * theirs.T
+
+
 def test_precision_counts_bits_and_marks_a_hidden_zero():
     assert internals.precision(sympy.Float(1, precision=200)) == 200
     assert internals.precision(sympy.sqrt(2).evalf(50)) > 160

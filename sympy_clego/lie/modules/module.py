@@ -28,6 +28,8 @@ _NOTHING: Vector = {}
 _STATE_COST = 4
 # A norm has about as many bits as the labels add up to. So many of them count as one more in the list.
 _LABELS_PER_STATE = 2000
+# Beyond this label, SU(2)'s matrices are found sooner with roots in them than through such norms.
+_HIGH_SPIN = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,8 @@ class Module:
         result, norms = [_NOTHING] * self.dim, self.norms
         for source, image in enumerate(operator):
             for target, x in image.items():
-                result[target] = {**result[target], source: x * norms[target] / norms[source]}
+                y = x if norms[target] is norms[source] else x * (norms[target] / norms[source])
+                result[target] = {**result[target], source: y}
         return result
 
     @cached_property
@@ -127,6 +130,13 @@ def _spin_module(algebra: CartanType, n: int) -> Module:
     return Module(algebra, [(n - 2 * k,) for k in range(n + 1)], list(map(fmpq, norms)), [[*f, _NOTHING]])
 
 
+def _unit_spin_module(algebra: CartanType, n: int) -> Module:
+    """The same over the orthonormal states."""
+    half = [root(k * (n + 1 - k)) for k in range(1, (n + 3) // 2)]
+    f = [{k: half[min(k, n + 1 - k) - 1]} for k in range(1, n + 1)]
+    return Module(algebra, [(n - 2 * k,) for k in range(n + 1)], [ONE] * (n + 1), [[*f, _NOTHING]])
+
+
 def _simple_module(algebra: CartanType, labels: Labels) -> Module:
     """Collect the last node's operator from each tower within the irrep's, and rescale the states."""
     tower = simple_tower(algebra.factors[0], labels, None)
@@ -174,24 +184,35 @@ def _kronecker(a: Module, b: Module) -> Module:
     )
 
 
-@cached(lambda result: result.dim * (2000 + 30 * len(result.f) + sum(result.weights[0]) // 4))
-def _module(algebra: CartanType, labels: Labels) -> Module:
+@cached(lambda result: result.dim * (1500 + 30 * len(result.f) + int(max(result.norms)).bit_length() // 3))
+def _module(algebra: CartanType, labels: Labels, rational: bool) -> Module:
     if len(labels) == 1:
-        return _spin_module(algebra, *labels)
+        return (_spin_module if rational else _unit_spin_module)(algebra, *labels)
     if len(algebra.factors) == 1:
         return _simple_module(algebra, labels)
-    parts = (_module(*part) for part in algebra.split(labels))
+    parts = (_module(*part, rational or not _high_spins(*part)) for part in algebra.split(labels))
     return reduce(_kronecker, parts, Module(algebra, [()], [ONE], []))
 
 
-def check_states(algebra: CartanType, highest: Weight) -> None:
+def _high_spins(algebra: CartanType, labels: Labels) -> int:
+    """The sum of the high labels of the SU(2) factors."""
+    return sum(part[0] for _, part in algebra.split(labels) if len(part) == 1 and part[0] > _HIGH_SPIN)
+
+
+def check_states(algebra: CartanType, highest: Weight, rational: bool = True) -> None:
     """Refuse an irrep whose matrices would be too large."""
     labels = algebra.labels(highest)
-    size = (_STATE_COST + sum(labels) // _LABELS_PER_STATE) * dimension(algebra, highest)
+    bits = sum(labels) - (0 if rational else _high_spins(algebra.semisimple, labels))
+    size = (_STATE_COST + bits // _LABELS_PER_STATE) * dimension(algebra, highest)
     check_limit("states", size, f"the explicit irrep with Dynkin labels {labels}")
 
 
-def module(algebra: CartanType, highest: Weight) -> Module:
-    """The irrep with a highest weight. Charges are ignored."""
-    check_states(algebra.semisimple, labels := algebra.labels(highest))
-    return _module(algebra.semisimple, labels)
+def module(algebra: CartanType, highest: Weight, rational: bool = True) -> Module:
+    """The irrep with a highest weight. Charges are ignored.
+
+    Unless it must be `rational`, an SU(2) of high spin has its orthonormal states, and roots in its matrices.
+    """
+    algebra, labels = algebra.semisimple, algebra.labels(highest)
+    rational = rational or not _high_spins(algebra, labels)
+    check_states(algebra, labels, rational)
+    return _module(algebra, labels, rational)

@@ -4,9 +4,10 @@ import pytest
 from exact import irrep
 from sympy import factorint
 
-from sympy_clego import LimitError
+from sympy_clego import LimitError, clebsch_gordan
 from sympy_clego.exact import squares
 from sympy_clego.lie.characters.cartan import cartan_type
+from sympy_clego.lie.modules import module as modules
 from sympy_clego.lie.modules.module import module
 from sympy_clego.support.cache import clear_caches
 
@@ -45,7 +46,36 @@ def test_norms_are_squarefree(factor, labels):
     assert all(set(factorint(n).values()) <= {1} for n in norms)
 
 
+@pytest.mark.parametrize(
+    "algebra, spec", [("SU(2)", 6), ("SU(2)", 7), ("SU(2)xU(1)xSU(3)", "(5,2,3)"), ("SU(2)xSU(2)", "(2,6)")]
+)
+def test_both_modules_of_a_spin_give_the_same_matrices(algebra, spec, monkeypatch):
+    def matrices():
+        clear_caches()
+        r = irrep(algebra, spec)
+        ladders = [(r.lowering(root), r.raising(root), r.cartan(root)) for root in r.algebra.positive_roots]
+        return ladders, r.generators(), r.conjugation_matrix(), r.reality == "real" and r.real_basis()
+
+    rational = matrices()
+    monkeypatch.setattr(modules, "_HIGH_SPIN", 2)
+    assert matrices() == rational
+    clear_caches()
+
+
+@pytest.mark.slow
+def test_spin_50000_has_the_textbook_matrix():
+    entries = irrep("SU(2)", 100001).lowering(1).todok()
+    assert set(entries) == {(k, k - 1) for k in range(1, 100001)}
+    assert all(entries[k, k - 1] ** 2 == k * (100001 - k) for k in range(1, 100001, 97))
+
+
 @pytest.mark.parametrize("algebra, spec", [("SU(2)", 100001), ("SU(2)xU(1)", "(100001,1)")])
 def test_norms_that_would_fill_the_memory_are_refused(algebra, spec):
+    r = irrep(algebra, spec)
     with pytest.raises(LimitError, match="set_limits"):
-        irrep(algebra, spec).lowering(1)
+        clebsch_gordan(r, r.algebra.trivial)[0].state(0)
+
+
+def test_too_many_states_are_refused():
+    with pytest.raises(LimitError, match="set_limits"):
+        irrep("SU(2)", 1000001).lowering(1)
