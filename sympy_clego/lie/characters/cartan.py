@@ -132,13 +132,15 @@ class CartanType:
             ratios = [Fraction(1)] * factor.rank
             for i, j, lines in _bonds(factor):
                 ratios[max(i, j)] = ratios[i] / lines if i < j else ratios[j] * lines
-            lengths += [int(ratio / min(ratios)) for ratio in ratios]
+            shortest = min(ratios)
+            lengths += [int(ratio / shortest) for ratio in ratios]
         return tuple(lengths)
 
     @cached_property
     def level_vector(self) -> tuple[int, ...]:
         """Over the nodes: its product with a highest weight is the irrep's last level."""
-        return tuple(int(2 * sum(row)) for row in self.inverse_matrix)
+        matrix, twos = fmpz_mat(list(map(list, self.matrix))), fmpz_mat([[2]] * len(self.places))
+        return tuple(map(int, matrix.solve(twos).entries())) if self.places else ()
 
     def last_level(self, highest: Weight) -> int:
         """The level of the lowest weight of an irrep."""
@@ -148,17 +150,24 @@ class CartanType:
     def root_weights(self) -> dict[Root, Weight]:
         """Each positive root with its weight, ordered by height and then by descending tuple."""
         n = len(self.places)
-        found = {unit_row(n, i): self.simple_roots[i] for i in range(n)}
-        pending = list(found)
-        while pending:  # Every other positive root is the reflection of a lower one.
-            root = pending.pop()
-            weight = found[root]
-            for i, place in enumerate(self.places):
-                steps = -weight[place]
-                if steps > 0 and (image := (*root[:i], root[i] + steps, *root[i + 1 :])) not in found:
-                    found[image] = tuple(w + steps * a for w, a in zip(weight, self.simple_roots[i]))
-                    pending.append(image)
-        return {root: found[root] for root in sorted(found, key=lambda r: (-sum(r), r), reverse=True)}
+        bonds = [[(j, a) for j, a in enumerate(row) if a] for row in self.matrix]
+        # With its height, and its nonzero labels by node.
+        found = [(1, unit_row(n, i), dict(bonds[i])) for i in range(n)]
+        for height, root, labels in found:
+            for i, label in labels.items():
+                if label < 0:
+                    image = labels | {j: labels.get(j, 0) - label * a for j, a in bonds[i]}
+                    # Every other positive root is the reflection of a lower one in its first positive label.
+                    if not any(x > 0 and j < i for j, x in image.items()):
+                        raised = (*root[:i], root[i] - label, *root[i + 1 :])
+                        found.append((height - label, raised, {j: x for j, x in image.items() if x}))
+        weights = {}
+        for _, root, labels in sorted(found, key=lambda item: (-item[0], item[1]), reverse=True):
+            weight = [0] * self.rank
+            for node, label in labels.items():
+                weight[self.places[node]] = label
+            weights[root] = tuple(weight)
+        return weights
 
     @cached_property
     def positive_roots(self) -> tuple[Root, ...]:

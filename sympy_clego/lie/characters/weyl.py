@@ -106,7 +106,7 @@ def _ratio(above: list[int], below: list[int]) -> int:
     if len(above) < 200:
         return prod(above) // prod(below)
     powers = Counter(above)
-    powers.subtract(below)
+    powers.subtract(Counter(below))
     return prod(x**k for x, k in powers.items() if k > 0) // prod(x**-k for x, k in powers.items() if k < 0)
 
 

@@ -8,16 +8,28 @@ import heapq
 from bisect import bisect_right
 from collections.abc import Sequence
 
+import numpy as np
 from flint import fmpq
 
+from ...exact.arrays import Array
 from ...exact.sparse import Vector, add
 from ...support.cache import cached
 from ...support.progress import progress
-from ..characters.cartan import Factor, cartan_type
+from ..characters.cartan import Factor, Root, cartan_type
 from ..characters.weights import dominant_multiplicities
 from ..characters.weyl import dominant
 from .tower import BITS, ONE, Multiplet, Recipe, Tower, encode
 from .unitary import Labels, unitary_tower
+
+
+@cached(lambda found: 2 * found[1].nbytes)
+def _last_roots(factor: Factor) -> tuple[list[Root], Array, set[int]]:
+    """The roots that hold the last node once: as they are, as weights, and encoded."""
+    algebra = cartan_type(factor)
+    roots = [root for root in algebra.positive_roots if root[-1] == 1]
+    array = np.frombuffer(b"".join(map(bytes, roots)), np.uint8).reshape(len(roots), -1)
+    codes = {int.from_bytes(row.tobytes(), "little") for row in array.astype(f"<u{BITS // 8}")}
+    return roots, (array @ np.array(algebra.matrix, float)).astype(np.int64), codes
 
 
 class GradedTower(Tower):
@@ -43,11 +55,10 @@ class GradedTower(Tower):
         self._add_multiplet(labels, (0,) * self.rank, ONE, [], ())
 
         algebra = cartan_type(factor)
-        self._roots = {encode(root) for root in algebra.root_weights if root[-1] == 1}
+        roots, shifts, self._roots = _last_roots(factor)
         self._neighbour = next(node for node, x in enumerate(algebra.matrix[-1]) if x)
         multiplicities = dominant_multiplicities(algebra, labels)
         # The next highest states lie one root with a single last node below those that are known.
-        steps = [(root, weight) for root, weight in algebra.root_weights.items() if root[-1] == 1]
         queue, seen = [(0, (0,) * self.rank, labels)], set()
         with progress("multiplets", 0, "weights") as advance:
             while queue:
@@ -57,9 +68,10 @@ class GradedTower(Tower):
                     if not multiplicity or not self._complete(descent, weight, multiplicity):
                         continue
                 advance(1)
-                for root, shift in steps:
-                    below = tuple([w - s for w, s in zip(weight, shift)])
-                    if min(below[:-1]) >= 0 and below not in seen and level + sum(root) <= depth:
+                lower = np.array(weight) - shifts
+                for k in (lower[:, :-1].min(axis=1) >= 0).nonzero()[0].tolist():
+                    below, root = tuple(lower[k].tolist()), roots[k]
+                    if below not in seen and level + sum(root) <= depth:
                         seen.add(below)
                         heapq.heappush(queue, (level + sum(root), tuple(map(sum, zip(descent, root))), below))
 

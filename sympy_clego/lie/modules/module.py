@@ -13,7 +13,7 @@ from flint import fmpq
 
 from ...exact.numbers import from_terms, root, terms
 from ...exact.sparse import Vector, add, apply, scaled
-from ...support.cache import cached
+from ...support.cache import cached, memoised
 from ...support.limits import check_limit
 from ...support.progress import progress
 from ..characters.cartan import CartanType, Weight
@@ -199,11 +199,14 @@ def _high_spins(algebra: CartanType, labels: Labels) -> int:
     return sum(part[0] for _, part in algebra.split(labels) if len(part) == 1 and part[0] > _HIGH_SPIN)
 
 
+_dimension = memoised(dimension)
+
+
 def check_states(algebra: CartanType, highest: Weight, rational: bool = True) -> None:
     """Refuse an irrep whose matrices would be too large."""
     labels = algebra.labels(highest)
     bits = sum(labels) - (0 if rational else _high_spins(algebra.semisimple, labels))
-    size = (_STATE_COST + bits // _LABELS_PER_STATE) * dimension(algebra, highest)
+    size = (_STATE_COST + bits // _LABELS_PER_STATE) * _dimension(algebra.semisimple, labels)
     check_limit("states", size, f"the explicit irrep with Dynkin labels {labels}")
 
 

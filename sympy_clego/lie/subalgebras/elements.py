@@ -5,6 +5,7 @@ simple coroot or a charge is its place in a weight.
 """
 
 from operator import add as plus
+from operator import sub as minus
 
 from flint import fmpq
 
@@ -23,8 +24,8 @@ from ..characters.cartan import (
     tidy,
 )
 from ..modules.module import Module, module
-from ..modules.operators import root_operator
-from .maximal import defining_weight
+from ..modules.operators import root_images, root_operator
+from .defining import defining_weight
 
 #: A basis element: the place of a coroot or a charge, or a root.
 Generator = int | Root
@@ -116,17 +117,18 @@ def bracket(t: CartanType, first: Element, second: Element) -> Element:
 def from_matrix(t: CartanType, highest: Weight, matrix: dict[tuple[int, int], Number]) -> Element:
     """The root vectors' part of a matrix (target, source) in the unnormalised basis, by the trace form."""
     irrep = module(t, highest)
-    roots = irrep.algebra.root_of_weight
-    roots = roots | {negative(weight): negative(root) for weight, root in roots.items()}
-    steps = {tuple(x - y for x, y in zip(irrep.weights[u], irrep.weights[s])) for u, s in matrix}
+    roots, weights, norms = irrep.algebra.root_of_weight, irrep.weights, irrep.norms
     element = {}
-    for root in (roots[step] for step in sorted(steps) if step in roots):
-        images, scale = root_matrix(irrep, root)
+    for step in sorted({tuple(map(minus, weights[u], weights[s])) for u, s in matrix}):
+        if (root := roots.get(step) or roots.get(negative(step))) is None:
+            continue
+        (images, scale), raising = root_images(irrep, root), step in roots
         overlap = norm = fmpq(0)
-        for s, image in enumerate(images):
+        for s, image in images.items():
             for u, x in image.items():
-                dual = x * irrep.norms[u] / irrep.norms[s]
-                overlap, norm = overlap + dual * matrix.get((u, s), 0), norm + dual * x
+                dual = x * norms[u] / norms[s]
+                overlap += dual * matrix.get((u, s), 0) if raising else x * matrix.get((s, u), 0)
+                norm += dual * x
         if overlap:
-            element[root] = overlap / (norm * scale)
+            element[root if raising else negative(root)] = overlap / (norm * rational_root(scale))
     return element

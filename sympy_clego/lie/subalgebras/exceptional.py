@@ -6,6 +6,7 @@ branchings against LiE.
 
 from fractions import Fraction
 
+from ...support.cache import cached
 from ..characters.branching import Projection
 from ..characters.cartan import Factor, Root, cartan_type, coroot_row, tidy
 
@@ -102,6 +103,7 @@ def _term(text: str) -> tuple[Root, Fraction, int]:
     return tuple(map(int, root)), Fraction(coefficient.lstrip("-i") or 1), phase
 
 
+@cached(lambda found: 10_000 * len(found))
 def exceptional_subalgebras(factor: Factor) -> list[tuple[Projection, tuple[Terms, ...]]]:
     """Each subalgebra with its e_i. Each [e_i, f_i] is the sum of the roots' coroots times the squares."""
     t, found = cartan_type(factor), []

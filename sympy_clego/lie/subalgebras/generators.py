@@ -1,7 +1,12 @@
 """Explicit generators for the subalgebras that the search finds."""
 
+from bisect import bisect_right
+from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations
+from functools import partial
+from itertools import accumulate, combinations
+from math import comb
+from typing import overload
 
 from flint import fmpq
 
@@ -10,15 +15,29 @@ from ...exact.numbers import I, conjugate, sqrt, to_fmpq
 from ...exact.sparse import Vector, add, apply, conjugated, scaled
 from ...support.cache import cached
 from ...support.limits import check_limit
+from ..characters import weyl
 from ..characters.branching import Projection, identity
-from ..characters.cartan import CartanType, Weight
+from ..characters.cartan import U1, CartanType, Weight, cartan_type
 from ..modules.conjugation import conjugation
 from ..modules.module import module
+from .actions import Action
+from .defining import defining_weight
 from .elements import Element, from_matrix
-from .inclusion import Inclusion, beside, diagonal_inclusion, on_roots, select, whole
-from .maximal import Maximal, defining_weight, ordered_states
-from .regular import normal_form, standard_charges
-from .search import Chain, Move, Replace, find_chains, move_projection, on_nodes, same_nodes
+from .inclusion import Deferred, Inclusion, beside, diagonal_inclusion, on_roots, select, whole
+from .maximal import Maximal, branching_projection, ordered_states
+from .regular import commuting_charges, normal_form, standard_charges
+from .search import (
+    Chain,
+    Found,
+    Move,
+    Replace,
+    find_classes,
+    maximal_moves,
+    move_projection,
+    on_nodes,
+    one_step,
+    same_nodes,
+)
 from .splitting import real_parts
 
 
@@ -26,25 +45,27 @@ def _unit(vector: Vector, bra: Bra) -> Vector:
     return scaled(fmpq(1) / sqrt(squared(vector, bra)), vector)
 
 
-def _defining_basis(t: CartanType, child: CartanType, summands: Sequence[Weight]) -> list[Vector]:
+def _defining_basis(t: CartanType, child: CartanType, summands: Sequence[Weight], pairs: int) -> list[Vector]:
     """The parent's orthonormal defining states, as vectors over the (summand, state) of its branching.
 
     They follow `ordered_states`. Where a form is kept, the second half are the conjugates of the first, and
-    the states of zero weight are paired from a real basis: first with last.
+    the states of zero weight, outside the `pairs`, are paired from a real basis: first with last.
     """
-    states = ordered_states(child, summands)
-    bra = diagonal_bra({(k, s): module(child, summands[k]).norms[s] for _, k, s in states})
+    states = ordered_states(child, summands, pairs)
+    norms = [module(child, highest).norms for highest in summands]
+    bra = diagonal_bra({(k, s): norms[k][s] for _, k, s in states})
     basis = [_unit({(k, s): fmpq(1)}, bra) for _, k, s in states]
     if t.factors[0].family == "A":
         return basis
-    size, zero = len(basis), [(k, s) for weight, k, s in states if not any(weight)]
+    size, last = len(basis), len(summands) - 1
+    zero = [(k, s) for weight, k, s in states if not any(weight) and pairs <= k <= last - pairs]
     # The overall sign of a form is free. These choices keep the generators real wherever that can be.
     mirror: dict[tuple[int, int], Vector] = {}
-    for k, highest in enumerate(summands):
-        rows = conjugation(child, highest)
+    for k in range(len(summands) - pairs):
+        rows = conjugation(child, summands[other := last - k if k < pairs else k])
         trace = sum(rows[s].get(s, 0) for j, s in zero if j == k)
         sign = (-1) ** k * (-1 if trace < 0 else 1)
-        mirror |= {(k, s): {(k, u): sign * x for u, x in row.items()} for s, row in enumerate(rows)}
+        mirror |= {(k, s): {(other, u): sign * x for u, x in row.items()} for s, row in enumerate(rows)}
     rows = conjugation(t, defining_weight(t.factors[0]))
     signs = [1 if row[size - 1 - k] > 0 else -1 for k, row in enumerate(rows)]
     middle = signs[size // 2] if size % 2 else 1
@@ -57,13 +78,13 @@ def _defining_basis(t: CartanType, child: CartanType, summands: Sequence[Weight]
     return basis
 
 
-def _by_branching(projection: Projection, summands: Sequence[Weight]) -> list[Element]:
+def _by_branching(projection: Projection, summands: Sequence[Weight], pairs: int = 0) -> list[Element]:
     """The child's e_i, read off their matrices in the parent's defining irrep."""
     t, child, _ = projection
     highest = defining_weight(t.factors[0])
     roots = list(map(sqrt, module(t, highest).norms))
     parts = [module(child, weight) for weight in summands]
-    basis = _defining_basis(t, child, summands)
+    basis = _defining_basis(t, child, summands, pairs)
     inverse: dict[tuple[int, int], Vector] = {}
     for u, vector in enumerate(basis):
         for (k, s), x in vector.items():
@@ -85,11 +106,22 @@ def _maximal_inclusion(maximal: Maximal) -> Inclusion:
         return diagonal_inclusion(maximal.projection, _by_branching(maximal.projection, maximal.summands))
     phases = (fmpq(1), I, fmpq(-1), -I)
     raising: list[Element] = []
-    for terms in maximal.terms or ():
+    for terms in maximal.terms:
         raising.append({})
         for root, square, power in terms:
             add(raising[-1], phases[power], {root: sqrt(to_fmpq(square))})
     return diagonal_inclusion(maximal.projection, raising)
+
+
+def _action_inclusion(action: Action) -> Inclusion:
+    """The subalgebra with its own matrices in the defining irrep, and all U(1)s that commute with them."""
+    t, child, (pairs, singles) = action.parent, action.child, action.paired()
+    summands = *pairs, *singles, *(weyl.conjugate(child, irrep) for irrep in reversed(pairs))
+    projection = branching_projection(t, child, summands, len(pairs))
+    raising = _by_branching(projection, summands, len(pairs))
+    charges = commuting_charges(t, sorted({root for element in raising for root in element}))
+    full = cartan_type(*child.factors, *[U1] * len(charges))
+    return diagonal_inclusion(Projection(t, full, (*projection.rows, *charges)), raising)
 
 
 def _move_inclusion(t: CartanType, move: Move) -> Inclusion:
@@ -117,11 +149,13 @@ def matching_nodes(found: CartanType, target: CartanType) -> list[int]:
     return nodes
 
 
-def _with_all_charges(chain: Chain, target: CartanType) -> Inclusion:
-    """The subalgebra at the end of a chain, with the standard basis of all U(1)s that commute with it."""
+def _with_all_charges(chain: Found, target: CartanType) -> Inclusion:
+    """A class's subalgebra, with the standard basis of all U(1)s that commute with it."""
     if placed := on_nodes(chain, target):
         return on_roots(*placed)
-    inclusion = whole(t := chain.projection.parent)
+    if isinstance(chain, Action):
+        return _action_inclusion(chain)
+    inclusion = whole(t := chain.parent)
     for move in chain.moves:
         inclusion = inclusion.then(_move_inclusion(inclusion.child, move))
     rows, places = list(inclusion.projection.rows), inclusion.child.charge_places
@@ -131,18 +165,51 @@ def _with_all_charges(chain: Chain, target: CartanType) -> Inclusion:
 
 
 #: A class of semisimple subalgebras, and which of the U(1)s that commute with it are kept.
-Choice = tuple[Chain, tuple[int, ...]]
+Choice = tuple[Found, tuple[int, ...]]
 
 
-def choices(t: CartanType, target: CartanType) -> list[Choice]:
-    """The subalgebras of a type, in the order in which `copy` counts them."""
-    found: list[Choice] = []
-    for chain in find_chains(t, target):
-        available = range(len(chain.projection.child.charge_places))
-        for charges in combinations(available, len(target.charge_places)):
-            found.append((chain, charges))
-            check_limit("states", 100 * len(found), "the list of ways to choose these U(1)s")
-    return found
+class _Choices(Sequence[Choice]):
+    """Groups of equal Dynkin indices, each of which is put in order only when one of it is asked for."""
+
+    def __init__(self, groups: list[list[Found]], kept: int) -> None:
+        sizes = [sum(comb(x.charges, kept) for x in group) if kept else len(group) for group in groups]
+        if kept and sizes:
+            check_limit("states", 100 * max(sizes), "the list of ways to choose these U(1)s")
+        self._groups, self._kept, self._starts = groups, kept, list(accumulate(sizes, initial=0))
+        self._sorted: dict[int, list[Choice]] = {}
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    @overload
+    def __getitem__(self, number: int) -> Choice: ...
+
+    @overload
+    def __getitem__(self, number: slice) -> list[Choice]: ...
+
+    def __getitem__(self, number: int | slice) -> Choice | list[Choice]:
+        if isinstance(number, slice):
+            return [self[n] for n in range(len(self))[number]]
+        k = bisect_right(self._starts, number := range(len(self))[number]) - 1
+        if k not in self._sorted:
+            group = self._groups[k]
+            self._sorted[k] = [
+                (found, charges)
+                for found in (sorted(group, key=lambda found: found.signature) if group[1:] else group)
+                for charges in combinations(range(found.charges), self._kept)
+            ]
+        return self._sorted[k][number - self._starts[k]]
+
+
+def choices(t: CartanType, target: CartanType, dimensions: Counter[int] | None = None) -> Sequence[Choice]:
+    """The subalgebras of a type, in the order in which `copy` counts them.
+
+    Those whose branching of the defining irrep lacks some of the `dimensions` may be left out.
+    """
+    groups = find_classes(t, target)
+    if dimensions:
+        groups = [[x for x in g if isinstance(x, Chain) or dimensions <= x.dimensions] for g in groups]
+    return _Choices(groups, len(target.charge_places))
 
 
 @cached(lambda inclusion: 2000 * inclusion.parent.rank**2)
@@ -153,3 +220,13 @@ def chosen_inclusion(choice: Choice, target: CartanType) -> Inclusion:
     found, units = full.child, identity(full.child).rows
     kept = [units[found.charge_places[k]] for k in charges]
     return full.then(select(found, target, matching_nodes(found, target), kept))
+
+
+def _after_move(t: CartanType, move: Move) -> Inclusion:
+    chain = one_step(t, move)
+    return chosen_inclusion((chain, tuple(range(chain.charges))), chain.projection.child)
+
+
+def maximal_inclusions(t: CartanType) -> list[Inclusion]:
+    """The maximal subalgebras that keep all U(1)s. Each gets its generators when it is first used."""
+    return [Deferred(t, cartan_type(*left), partial(_after_move, t, move)) for move, left in maximal_moves(t)]

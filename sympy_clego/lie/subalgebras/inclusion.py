@@ -1,6 +1,6 @@
 """A subalgebra with explicit generators, and the ways to build one from others."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -54,10 +54,22 @@ class Inclusion:
     def __reduce__(self) -> tuple[object, ...]:
         return Inclusion, (self.projection, self.raising, self.cartan)
 
+    @cached_property
+    def _nodes(self) -> list[int] | None:
+        """The parent's nodes, if the e_i are theirs in rising order. Then so are all root vectors."""
+        roots = [root for e in self.raising for root, x in e.items() if len(e) == 1 and x == 1]
+        nodes = [root.index(1) for root in roots if not isinstance(root, int) and sum(root) == 1]
+        return nodes if len(nodes) == len(self.raising) and nodes == sorted(nodes) else None
+
     def root_image(self, root: Root) -> Element:
         """The image of the child's root vector."""
-        if sum(root) < 0:
+        if self._nodes is None and sum(root) < 0:
             return dagger(self.root_image(negative(root)))
+        if self._nodes is not None:
+            image = [0] * len(self.parent.places)
+            for node, x in zip(self._nodes, root):
+                image[node] = x
+            return {tuple(image): fmpq(1)}
         steps = []
         while sum(root) > 1:
             i, root, constant = root_step(self.child, root)
@@ -77,6 +89,30 @@ class Inclusion:
         """The inclusion of a subalgebra of the child."""
         raising, cartan = (tuple(map(self.image, elements)) for elements in (inner.raising, inner.cartan))
         return Inclusion(self.projection.then(inner.projection), raising, cartan)
+
+
+class Deferred(Inclusion):
+    """An inclusion between known algebras, which is built when it is first used."""
+
+    def __init__(self, parent: CartanType, child: CartanType, build: Callable[[], Inclusion]) -> None:
+        self._types, self._build = (parent, child), build
+
+    @property
+    def parent(self) -> CartanType:
+        return self._types[0]
+
+    @property
+    def child(self) -> CartanType:
+        return self._types[1]
+
+    @cached_property
+    def _built(self) -> Inclusion:
+        return self._build()
+
+    def __getattr__(self, name: str) -> object:
+        if name not in ("projection", "raising", "cartan"):
+            raise AttributeError(name)
+        return getattr(self._built, name)
 
 
 def diagonal_inclusion(projection: Projection, raising: Iterable[Element]) -> Inclusion:

@@ -1,19 +1,25 @@
-"""The maximal subalgebras of the simple algebras, after Borel, de Siebenthal and Dynkin."""
+"""The maximal subalgebras of the simple algebras, after Borel, de Siebenthal and Dynkin.
 
-from collections.abc import Iterator, Sequence
+Their types are listed in closed form. A projection is computed only when it is needed.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import groupby
 from math import isqrt
-from typing import NamedTuple
+from operator import sub
+from typing import NamedTuple, TypeVar
 
-import numpy as np
-from flint import fmpz
+from flint import fmpq_mat, fmpz
 
 from ...support.cache import cached
 from ..characters.branching import Projection, simple_indices
-from ..characters.cartan import CartanType, Factor, Root, Weight, cartan_type, tidy, unit_row
+from ..characters.cartan import U1, CartanType, Factor, Root, Weight, cartan_type, tidy, unit_row
 from ..characters.casimirs import reality
-from ..characters.weights import multiplicities, state_weights
+from ..characters.weights import state_weights
 from ..characters.weyl import dimension
 from ..names.names import is_barred
+from .defining import defining_size, defining_weight, images, signature, small_irreps
 from .exceptional import Terms, exceptional_subalgebras
 from .regular import (
     algebra_dimension,
@@ -23,94 +29,102 @@ from .regular import (
     rational_matrix,
     regular_projection,
     root_matrix,
-    simple_factors,
+    simple_kind,
     simple_types,
-    symmetries,
 )
 
-#: Nested tuples, which are only compared.
-Signature = tuple[object, ...]
+_T = TypeVar("_T")
+Factors = tuple[Factor, ...]
 
 
 class Maximal(NamedTuple):
-    """A maximal subalgebra of a simple algebra. One of the last three members gives its generators."""
+    """A maximal subalgebra of a simple algebra. One of the last three members tells how it lies there."""
 
-    projection: Projection
-    #: The simple roots of a regular subalgebra.
-    roots: tuple[Root, ...] | None = None
+    parent: Factor
+    factors: Factors
+    #: For a regular subalgebra, the node that is struck, counted from 1.
+    node: int | None = None
     #: The irreps into which a classical algebra's defining irrep branches.
     summands: tuple[Weight, ...] | None = None
-    #: For a special subalgebra of an exceptional algebra, each e_i over the root vectors.
-    terms: tuple[Terms, ...] | None = None
+    #: For a special subalgebra of an exceptional algebra, its number in the table.
+    entry: int | None = None
+
+    @property
+    def projection(self) -> Projection:
+        return _projection(self)
+
+    @property
+    def roots(self) -> tuple[Root, ...] | None:
+        """The simple roots of a regular subalgebra."""
+        return None if self.node is None else _strike(self.parent, self.node)[1]
+
+    @property
+    def terms(self) -> tuple[Terms, ...]:
+        """Each e_i of an entry of the table, over the root vectors."""
+        return () if self.entry is None else exceptional_subalgebras(self.parent)[self.entry][1]
 
 
-def defining_weight(factor: Factor) -> Weight:
-    """The vector irrep of a classical algebra, and the smallest irrep of an exceptional one."""
-    return unit_row(factor.rank, factor.rank - 2 if factor.family == "E" and factor.rank > 6 else 0)
+@cached(lambda projection: 16 * projection.parent.rank**2)
+def _projection(maximal: Maximal) -> Projection:
+    t = cartan_type(maximal.parent)
+    if maximal.node is not None:
+        return regular_projection(t, *_strike(maximal.parent, maximal.node))
+    if maximal.entry is not None:
+        return exceptional_subalgebras(maximal.parent)[maximal.entry][0]
+    return branching_projection(t, cartan_type(*maximal.factors), maximal.summands or ())
 
 
-@cached(lambda tables: sum(table.nbytes for table in tables))
-def _test_weights(factor: Factor) -> list[np.ndarray]:
-    """The weights of the defining irrep, and of its images under the diagram's symmetries."""
-    normal, nodes = normal_form(factor)
-    highest, back = defining_weight(normal), np.argsort(nodes)
-    images = dict.fromkeys(tuple(highest[i] for i in order) for order in symmetries(normal))
-    return [np.array(list(multiplicities(cartan_type(normal), image)))[:, back] for image in images]
+def branching_projection(
+    t: CartanType, child: CartanType, summands: Sequence[Weight], pairs: int = 0
+) -> Projection:
+    """The one that takes the states of a classical algebra's defining irrep to the `ordered_states`."""
+    below = [weight for weight, _, _ in ordered_states(child, summands, pairs)[: t.rank]]
+    rows = _first_weights(t).solve(rational_matrix(below)).transpose().tolist()
+    return Projection(t, child, tuple(map(tidy, rows)))
 
 
-def signature(projection: Projection) -> Signature:
-    """What tells semisimple subalgebras apart, up to automorphisms of either algebra. U(1)s are ignored.
-
-    It is the branching of the parent's defining irreps, with the child's nodes ordered to make it least.
-    """
-    parent, child, rows = projection
-    if not child.places:
-        return ()
-    matrix = np.array([rows[place] for place in child.places])
-    tables = []
-    for factor, part in zip(parent.factors, parent.slices):
-        if not factor.abelian:
-            images = [weights @ matrix[:, part].T for weights in _test_weights(factor)]
-            tables.append((normal_form(factor)[0], [image[image.min(axis=1) >= 0] for image in images]))
-
-    def key(nodes: Sequence[int]) -> Signature:
-        blocks = (
-            (factor, tuple(sorted(tuple(sorted(map(tuple, image[:, nodes].tolist()))) for image in images)))
-            for factor, images in tables
-        )
-        return tuple(sorted(blocks))
-
-    choices: dict[Factor, list[list[int]]] = {}
-    for factor, part in zip(child.semisimple.factors, child.semisimple.slices):
-        normal, nodes = normal_form(factor)
-        choices.setdefault(normal, []).extend([part.start + nodes[i] for i in s] for s in symmetries(normal))
-
-    def completed(nodes: list[int]) -> list[int]:
-        rest = {min(more): more for options in choices.values() for more in options if more[0] not in nodes}
-        return nodes + [node for more in rest.values() for node in more]
-
-    factors, best = simple_factors(child), [list[int]()]
-    for factor in factors:
-        longer = [nodes + more for nodes in best for more in choices[factor] if more[0] not in nodes]
-        keys = list(map(key, longer))
-        least = min(keys)
-        best = [nodes for nodes, value in zip(longer, keys) if value == least]
-        # Choices that a symmetry relates have the same future, if the rest is in one order.
-        if len(best) > 2:
-            best = list({key(completed(nodes)): nodes for nodes in best}.values())
-    return factors, least
+@cached(lambda matrix: 16 * matrix.nrows() ** 2)
+def _first_weights(t: CartanType) -> fmpq_mat:
+    """Those of a classical algebra's defining irrep, as many as its rank. Each is a simple root lower."""
+    weights, roots = [defining_weight(t.factors[0])], t.simple_roots
+    for root in (*roots[:-2], roots[-1]) if t.factors[0].family == "D" else roots[:-1]:
+        weights.append(tuple(map(sub, weights[-1], root)))
+    return rational_matrix(weights)
 
 
-def _regular(t: CartanType) -> Iterator[Maximal]:
+@cached(lambda found: 20 * len(found[1]) ** 2)
+def _extended(factor: Factor) -> tuple[list[Root], list[list[int]]]:
+    """The roots of the extended diagram, and their Cartan matrix."""
+    roots = diagram(t := cartan_type(factor), [0])
+    return roots, root_matrix(t, roots)
+
+
+@cached(lambda found: 16 * len(found[1]))
+def _strike(factor: Factor, node: int) -> tuple[Factors, tuple[Root, ...]]:
     """Strike a node of mark 1 from the diagram, or one of prime mark from the extended diagram."""
-    extended = diagram(t, [0])
-    matrix = root_matrix(t, extended)
-    for node, mark in enumerate(t.positive_roots[-1], 1):
-        if mark == 1 or fmpz(mark).is_prime():
-            kept = [k for k in range(int(mark == 1), len(extended)) if k != node]
-            factors, order = identify([[matrix[i][j] for j in kept] for i in kept])
-            roots = tuple(extended[kept[k]] for k in order)
-            yield Maximal(regular_projection(t, factors, roots), roots=roots)
+    extended, matrix = _extended(factor)
+    kept = [k for k in range(int(extended[0][node - 1] == -1), len(extended)) if k != node]
+    factors, order = identify([[matrix[i][j] for j in kept] for i in kept])
+    return factors, tuple(extended[kept[k]] for k in order)
+
+
+def _regular(factor: Factor) -> Iterator[Maximal]:
+    """A subalgebra for each node of mark 1 or of prime mark."""
+    family, n = factor
+    for node in range(1, n + 1):
+        if family in "EFG":
+            if (mark := cartan_type(factor).positive_roots[-1][node - 1]) > 1 and not fmpz(mark).is_prime():
+                continue
+            simple, _ = _strike(factor, node)
+        elif family == "A":
+            simple = _vector("SU", node)[0] + _vector("SU", n + 1 - node)[0]
+        elif (family == "C" and node == n) or (family == "D" and node >= n - 1):
+            simple = (Factor("A", n - 1),)
+        else:
+            name = "Sp" if family == "C" else "SO"
+            simple = _vector(name, 2 * node)[0] + _vector(name, defining_size(factor) - 2 * node)[0]
+        charges = (U1,) * (n - sum(part.rank for part in simple))
+        yield Maximal(factor, (*sorted(simple, key=algebra_dimension, reverse=True), *charges), node=node)
 
 
 #: Simple factors, with an irrep of their product.
@@ -118,9 +132,11 @@ _Action = tuple[tuple[Factor, ...], Weight]
 
 
 def _vector(family: str, size: int) -> _Action:
-    """SU(size), SO(size) or Sp(size) in its normal form, with its defining irrep."""
+    """The simple factors of SU(size), SO(size) or Sp(size) in their normal form, with the defining irrep."""
     a1 = Factor("A", 1)
-    small = {("SO", 1): ((), ()), ("SO", 3): ((a1,), (2,)), ("SO", 4): ((a1, a1), (1, 1))}
+    small = {("SO", 3): ((a1,), (2,)), ("SO", 4): ((a1, a1), (1, 1))}
+    if size == 1 or (family, size) == ("SO", 2):
+        return (), ()
     if (family, size) in small:
         return small[family, size]
     letter = {"SU": "A", "Sp": "C" if size > 2 else "A", "SO": "DB"[size % 2]}[family]
@@ -128,63 +144,57 @@ def _vector(family: str, size: int) -> _Action:
     return (factor,), unit_row(factor.rank, nodes.index(0))
 
 
-def ordered_states(child: CartanType, summands: Sequence[Weight]) -> list[tuple[Weight, int, int]]:
-    """The states of a sum of irreps as (weight, summand, state), by descending level and then weight."""
-    states = [
-        (weight, number, state)
-        for number, highest in enumerate(summands)
-        for state, (weight, _) in enumerate(state_weights(child, highest))
+def ordered_states(
+    child: CartanType, summands: Sequence[Weight], pairs: int = 0
+) -> list[tuple[Weight, int, int]]:
+    """The states of a sum of irreps as (weight, summand, state), by descending level and then weight.
+
+    So many `pairs` of the first and the last summands are conjugates. Their states keep their places.
+    """
+    weights = {highest: state_weights(child, highest) for highest in set(summands)}
+    states = [(w, k, s) for k, highest in enumerate(summands) for s, (w, _) in enumerate(weights[highest])]
+    outer = sum(len(weights[highest]) for highest in summands[:pairs])
+    inner = slice(outer, len(states) - outer)
+    states[inner] = sorted(states[inner], key=lambda x: (child.last_level(x[0]), x[0]), reverse=True)
+    return states
+
+
+def _irreducible(factor: Factor, kind: str) -> Iterator[Maximal]:
+    """The simple algebras with an irrep of the defining size and reality, but for those in another such."""
+    size = defining_size(factor)
+    # Beyond these ranks, only a defining irrep is small enough.
+    irreps = [
+        (cartan_type(h), weight)
+        for rank in range(1, min(factor.rank, isqrt(2 * size) + 2))
+        for h in simple_types(rank)
+        for weight, dim in small_irreps(h, size).items()
+        if dim == size and reality(cartan_type(h), weight) == kind
     ]
-    return sorted(states, key=lambda item: (child.last_level(item[0]), item[0]), reverse=True)
-
-
-def _by_branching(t: CartanType, factors: Sequence[Factor], *summands: Weight) -> Maximal:
-    """The subalgebra under which the defining irrep is the sum of these irreps."""
-    child = cartan_type(*factors)
-    below = [weight for weight, _, _ in ordered_states(child, summands)[: t.rank]]
-    above = [weight for weight, _ in state_weights(t, defining_weight(t.factors[0]))[: t.rank]]
-    rows = rational_matrix(above).solve(rational_matrix(below)).transpose().tolist()
-    return Maximal(Projection(t, child, tuple(map(tidy, rows))), summands=summands)
-
-
-def _irreps_of_dimension(t: CartanType, size: int) -> list[Weight]:
-    found, pending = [], [((0,) * t.rank, 0)]
-    while pending:
-        weight, first = pending.pop()
-        if (reached := dimension(t, weight)) == size:
-            found.append(weight)
-        elif reached < size:
-            pending += [((*weight[:i], weight[i] + 1, *weight[i + 1 :]), i) for i in range(first, t.rank)]
-    return sorted(found, reverse=True)
-
-
-def _irreducible(t: CartanType, size: int, kind: str) -> list[Maximal]:
-    """The simple algebras with an irrep of this size and reality, but for those inside another such one."""
-    ranks = range(1, min(t.rank, isqrt(2 * size) + 2))  # Beyond, only a defining irrep is small enough.
-    types = [cartan_type(factor) for rank in ranks for factor in simple_types(rank)]
-    irreps = [(h, w) for h in types for w in _irreps_of_dimension(h, size) if reality(h, w) == kind]
     irreps.sort(key=lambda item: is_barred(*item))
-    inside = {
-        signature(_by_branching(t, smaller.child.factors, smaller(weight)).projection)
-        for h, weight in irreps
-        for smaller, *_ in special_subalgebras(h.factors[0])
-        if dimension(smaller.child, smaller(weight)) == size
-    }
-    found = [_by_branching(t, h.factors, weight) for h, weight in irreps]
-    return [maximal for maximal in found if signature(maximal.projection) not in inside]
+    seen = set()
+    for h, weight in irreps:
+        for smaller in subalgebra_types(h.factors[0], True):
+            if len(smaller.factors) == 1:
+                project, (normal, nodes) = smaller.projection, normal_form(smaller.factors[0])
+                if dimension(project.child, inner := project(weight)) == size:
+                    seen.add((normal, max(images(normal, tuple(inner[node] for node in nodes)))))
+    for h, weight in irreps:
+        if (key := (h.factors[0], max(images(h.factors[0], weight)))) not in seen:
+            seen.add(key)
+            yield Maximal(factor, h.factors, summands=(weight,))
 
 
-def _classical(t: CartanType) -> Iterator[Maximal]:
+def _classical(factor: Factor) -> Iterator[Maximal]:
     """Special subalgebras that keep a form, a direct sum or a tensor product, and the irreducible ones."""
-    family = t.factors[0].family
-    size = dimension(t, defining_weight(t.factors[0]))
+    family, size = factor.family, defining_size(factor)
     if family == "A" and size > 2:
         for name in ("SO", "Sp")[: 2 - size % 2]:
-            yield _by_branching(t, *_vector(name, size))
+            a, x = _vector(name, size)
+            yield Maximal(factor, a, summands=(x,))
     if family == "D":
-        for q in range(1, t.rank + 1, 2):
+        for q in range(1, factor.rank + 1, 2):
             (a, x), (b, y) = _vector("SO", size - q), _vector("SO", q)
-            yield _by_branching(t, a + b, x + (0,) * len(y), (0,) * len(x) + y)
+            yield Maximal(factor, a + b, summands=(x + (0,) * len(y), (0,) * len(x) + y))
     pairs = {"A": [("SU", "SU")], "B": [("SO", "SO")], "C": [("Sp", "SO")], "D": [("SO", "SO"), ("Sp", "Sp")]}
     for first, second in pairs[family]:
         for q in range(2, size // 2 + 1):
@@ -194,40 +204,43 @@ def _classical(t: CartanType) -> Iterator[Maximal]:
             # SO(4) is itself a product, which makes the whole lie in a larger one; Sp(8) is the exception.
             if ("SO", 2) not in sizes and (("SO", 4) not in sizes or ("Sp", 2) in sizes):
                 (a, x), (b, y) = (_vector(*item) for item in sizes)
-                yield _by_branching(t, a + b, x + y)
-    yield from _irreducible(t, size, {"A": "complex", "C": "pseudoreal"}.get(family, "real"))
+                yield Maximal(factor, a + b, summands=(x + y,))
+    yield from _irreducible(factor, {"A": "complex", "C": "pseudoreal"}.get(family, "real"))
 
 
-def _dimension(maximal: Maximal) -> int:
-    return sum(map(algebra_dimension, maximal.projection.child.factors))
+@cached(lambda found: sum(500 + 16 * maximal.parent.rank for maximal in found))
+def subalgebra_types(factor: Factor, special: bool) -> list[Maximal]:
+    """The maximal subalgebras of full rank, or the `special` ones of lower rank. A class may come twice."""
+    if not special:
+        # Regular ones of one type differ by an automorphism.
+        return first_of_each(list(_regular(factor)), lambda m: m.factors, lambda m: ())
+    if factor.family not in "EFG":
+        return list(_classical(factor))
+    table = exceptional_subalgebras(factor)
+    return [Maximal(factor, p.child.factors, entry=number) for number, (p, _) in enumerate(table)]
 
 
-def _distinct(candidates: Sequence[Maximal]) -> list[Maximal]:
+def first_of_each(
+    items: Sequence[_T], coarse: Callable[[_T], Hashable], fine: Callable[[_T], Hashable]
+) -> list[_T]:
+    """The first of the items that agree in both keys. The `fine` one is asked only where the others agree."""
+    keys = list(map(coarse, items))
+    counts, found = Counter(keys), dict[Hashable, _T]()
+    for key, item in zip(keys, items):
+        found.setdefault((key, counts[key] > 1 and fine(item)), item)
+    return list(found.values())
+
+
+def _codimension(maximal: Maximal) -> int:
+    return algebra_dimension(maximal.parent) - sum(map(algebra_dimension, maximal.factors))
+
+
+def in_order(candidates: Sequence[Maximal]) -> list[Maximal]:
     """The first of each class, by descending dimension and then by rising Dynkin indices."""
-    found: dict[Signature, Maximal] = {}
-    for maximal in candidates:
-        found.setdefault(signature(maximal.projection), maximal)
-    return sorted(found.values(), key=lambda m: (-_dimension(m), simple_indices(m.projection)))
-
-
-def _size(found: list[Maximal]) -> int:
-    return sum(1000 + 16 * maximal.projection.parent.rank**2 for maximal in found)
-
-
-@cached(_size)
-def regular_subalgebras(factor: Factor) -> list[Maximal]:
-    """The maximal subalgebras of full rank."""
-    return _distinct(list(_regular(cartan_type(factor))))
-
-
-@cached(_size)
-def special_subalgebras(factor: Factor) -> list[Maximal]:
-    """The maximal subalgebras of lower rank."""
-    if factor.family in "EFG":
-        return _distinct([Maximal(p, terms=terms) for p, terms in exceptional_subalgebras(factor)])
-    return _distinct(list(_classical(cartan_type(factor))))
-
-
-def maximal_subalgebras(factor: Factor, regular: bool = False) -> list[Maximal]:
-    """The regular ones and, unless `regular`, then the special ones."""
-    return regular_subalgebras(factor) + ([] if regular else special_subalgebras(factor))
+    distinct = first_of_each(candidates, lambda m: simple_kind(m.factors), lambda m: signature(m.projection))
+    ties = (list(tie) for _, tie in groupby(sorted(distinct, key=_codimension), _codimension))
+    return [
+        maximal
+        for tie in ties
+        for maximal in (sorted(tie, key=lambda m: simple_indices(m.projection)) if tie[1:] else tie)
+    ]

@@ -1,13 +1,14 @@
 """Regular subalgebras: nodes of the extended Dynkin diagram, and the U(1)s that commute with them."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, compress
 from math import gcd, lcm
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ...exact.linear import gram_schmidt, matrix_bra
 from ...exact.numbers import Number, to_fmpq
+from ...support.cache import memoised
 from ..characters.branching import Projection, cartan_form
 from ..characters.cartan import (
     U1,
@@ -29,6 +30,7 @@ Matrix = Sequence[Sequence[int]]
 
 _A1, _A2, _A3, _A4, _A5 = (Factor("A", n) for n in range(1, 6))
 _D5, _E6 = Factor("D", 5), Factor("E", 6)
+_ALIASES = {Factor("B", 2): (Factor("C", 2), (1, 0)), Factor("D", 3): (_A3, (1, 0, 2))}
 
 #: The textbook branchings that fix conventions: the parent, its irrep, the simple factors, and highest
 #: weights that must occur, with the charge last if there is a U(1).
@@ -44,13 +46,22 @@ _TEXTBOOK: list[tuple[Factor, Weight, tuple[Factor, ...], list[Weight]]] = [
 
 def normal_form(factor: Factor) -> tuple[Factor, tuple[int, ...]]:
     """The same algebra with SO(5) as Sp(4) and SO(6) as SU(4), and where that one's nodes are in `factor`."""
-    aliases = {("B", 2): (Factor("C", 2), (1, 0)), ("D", 3): (_A3, (1, 0, 2))}
-    return aliases.get(factor, (factor, tuple(range(factor.rank))))
+    return _ALIASES.get(factor) or (factor, tuple(range(factor.rank)))
+
+
+def kind(factors: Iterable[Factor]) -> tuple[Factor, ...]:
+    """What an algebra is up to isomorphism."""
+    return tuple(sorted([_ALIASES[factor][0] if factor in _ALIASES else factor for factor in factors]))
+
+
+def simple_kind(factors: Iterable[Factor]) -> tuple[Factor, ...]:
+    """What an algebra's semisimple part is up to isomorphism."""
+    return kind(filter(U1.__ne__, factors))
 
 
 def simple_factors(t: CartanType) -> tuple[Factor, ...]:
-    """What a semisimple part is up to isomorphism."""
-    return tuple(sorted(normal_form(factor)[0] for factor in t.semisimple.factors))
+    """The same of a Cartan type."""
+    return simple_kind(t.factors)
 
 
 def diagram(t: CartanType, extended: Sequence[int] = ()) -> list[Root]:
@@ -76,22 +87,28 @@ def root_matrix(t: CartanType, roots: Sequence[Root]) -> list[list[int]]:
 def node_lists(matrix: Matrix, wanted: Matrix, allowed: Sequence[int]) -> Iterator[tuple[int, ...]]:
     """In lexicographic order, the lists of allowed nodes on which `matrix` is the Cartan matrix `wanted`."""
     bonded = [[j for j in allowed if row[j]] for row in matrix]
-    anchors = [next((j for j in range(i) if row[j]), None) for i, row in enumerate(wanted)]
+    earlier = [list(compress(range(i), row)) for i, row in enumerate(wanted)]
+    # Where all nodes are needed, each keeps its number of bonds.
+    degrees = [len(row) - row.count(0) for row in wanted] if len(wanted) == len(allowed) else None
     pending: list[tuple[int, ...]] = [()]
     while pending:
         nodes = pending.pop()
         if (i := len(nodes)) == len(wanted):
             yield nodes
             continue
-        anchor = anchors[i]
-        for node in reversed(allowed if anchor is None else bonded[nodes[anchor]]):
-            if all(
-                matrix[node][other] == wanted[i][j] and matrix[other][node] == wanted[j][i]
-                for j, other in enumerate(nodes)
+        for node in reversed(bonded[nodes[earlier[i][0]]] if earlier[i] else allowed):
+            if (
+                (degrees is None or len(bonded[node]) == degrees[i])
+                and sum(map(nodes.__contains__, bonded[node])) == len(earlier[i])
+                and all(
+                    matrix[node][nodes[j]] == wanted[i][j] and matrix[nodes[j]][node] == wanted[j][i]
+                    for j in earlier[i]
+                )
             ):
                 pending.append((*nodes, node))
 
 
+@memoised
 def symmetries(factor: Factor) -> list[tuple[int, ...]]:
     """The symmetries of a Dynkin diagram, the identity first."""
     family, n = factor
@@ -125,9 +142,12 @@ def simple_types(rank: int) -> list[Factor]:
     return [Factor(family, rank) for family, exists in ranks.items() if exists]
 
 
+@memoised
 def algebra_dimension(factor: Factor) -> int:
     """The dimension, without listing the roots of a large classical algebra."""
     family, n = factor
+    if family == "U":
+        return 1
     classical = {"A": n * (n + 2), "B": n * (2 * n + 1), "C": n * (2 * n + 1), "D": n * (2 * n - 1)}
     return classical.get(family) or cartan_type(factor).dim
 

@@ -12,9 +12,9 @@ from ...exact.numbers import Radical, approximate, to_float
 from ..characters.branching import Projection, branch
 from ..characters.cartan import CartanType, Row, cartan_type, tidy
 from ..modules.module import module
+from .defining import defining_weight
 from .elements import Element, diagonal_row, is_diagonal, operator
 from .inclusion import Inclusion
-from .maximal import defining_weight
 from .splitting import highest_states
 
 _LARGEST_DENOMINATOR = 10_000

@@ -4,28 +4,34 @@ No step drops anything: a factor that is not wanted ends as U(1)s. So each subal
 with a largest set of U(1)s that commute with it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from heapq import heappop, heappush
-from itertools import combinations
+from itertools import combinations, groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from ...support.cache import cached
 from ...support.limits import check_limit
 from ..characters.branching import Projection, identity, simple_indices
-from ..characters.cartan import CartanType, Factor, Root, cartan_type, coroot_row
-from ..characters.weyl import dimension
-from .maximal import Maximal, Signature, defining_weight, maximal_subalgebras, signature, special_subalgebras
+from ..characters.cartan import U1, CartanType, Factor, Root, cartan_type, coroot_row
+from .actions import SEARCH, Action, actions, is_classical
+from .defining import Signature, defining_size, signature
+from .maximal import Factors, Maximal, first_of_each, in_order, subalgebra_types
 from .regular import (
     algebra_dimension,
     as_in_textbooks,
+    kind,
     normal_form,
     placements,
     regular_projection,
-    simple_factors,
+    simple_kind,
 )
 
 # A search through no more types of algebra than this is never refused.
 _FREE_KINDS = 20
+# This decides which generators some names give. So it is no limit, and must never change.
+_LONG_SEARCH = 100_000_000
 
 
 class Replace(NamedTuple):
@@ -52,8 +58,21 @@ class Chain(NamedTuple):
     moves: tuple[Move, ...]
 
     @property
-    def regular(self) -> bool:
-        return all(isinstance(move, Replace) and move.maximal.roots is not None for move in self.moves)
+    def parent(self) -> CartanType:
+        return self.projection.parent
+
+    @property
+    def charges(self) -> int:
+        """The number of U(1)s that are left."""
+        return len(self.projection.child.charge_places)
+
+    @property
+    def signature(self) -> Signature:
+        return signature(self.projection)
+
+
+#: A class of semisimple subalgebras, with all U(1)s that commute with it.
+Found = Chain | Action
 
 
 def same_nodes(a: Factor, b: Factor) -> list[int]:
@@ -61,21 +80,39 @@ def same_nodes(a: Factor, b: Factor) -> list[int]:
     return [node for _, node in sorted(zip(normal_form(a)[1], normal_form(b)[1]))]
 
 
-def _moves(
-    factors: Sequence[Factor], regular: bool, special: bool = False
-) -> Iterator[tuple[Move, tuple[Factor, ...]]]:
-    """Each step to a maximal subalgebra that keeps all U(1)s, with the factors that it leaves.
+def _telling(projection: Projection) -> list[int]:
+    """The simple factors, without those that are the third or later copy of a whole factor of the parent.
 
-    The flags ask for only the regular ones, which keep the rank, or only the others.
+    Like copies give the same classes, so the first serves for all, and the first two for their diagonals.
     """
-    simple = [k for k, factor in enumerate(factors) if not factor.abelian]
+    parent, child, rows = projection
+    units = identity(parent).rows
+    whole = {(factor, units[part]) for factor, part in zip(parent.factors, parent.slices)}
+    copies, found = Counter[Factor](), []
+    for k, (factor, part) in enumerate(zip(child.factors, child.slices)):
+        copies[factor] += (copy := (factor, rows[part]) in whole)
+        if not factor.abelian and not (copy and copies[factor] > 2):
+            found.append(k)
+    return found
+
+
+def _moves(
+    projection: Projection, special: Sequence[bool], wanted: Callable[[Factors], bool]
+) -> Iterator[tuple[Move, Factors]]:
+    """The steps from a child to the `wanted` maximal subalgebras that keep all U(1)s, with the factors left.
+
+    `special` lists False for the regular ones, which keep the rank, and True for the others.
+    """
+    factors, simple = projection.child.factors, _telling(projection)
     for k in simple:
-        found = special_subalgebras(factors[k]) if special else maximal_subalgebras(factors[k], regular)
-        for maximal in found:
-            yield Replace(k, maximal), (*factors[:k], *maximal.projection.child.factors, *factors[k + 1 :])
-    for a, b in combinations([] if regular else simple, 2):
-        if normal_form(factors[a])[0] == normal_form(factors[b])[0]:
-            yield Diagonal(a, b), (*factors[:b], *factors[b + 1 :])
+        for found in (subalgebra_types(factors[k], flag) for flag in special):
+            left = {maximal: (*factors[:k], *maximal.factors, *factors[k + 1 :]) for maximal in found}
+            for maximal in in_order([maximal for maximal in found if wanted(left[maximal])]):
+                yield Replace(k, maximal), left[maximal]
+    for a, b in combinations(simple if True in special else [], 2):
+        rest = (*factors[:b], *factors[b + 1 :])
+        if normal_form(factors[a])[0] == normal_form(factors[b])[0] and wanted(rest):
+            yield Diagonal(a, b), rest
 
 
 def move_projection(t: CartanType, move: Move) -> Projection:
@@ -94,118 +131,136 @@ def move_projection(t: CartanType, move: Move) -> Projection:
     return Projection(t, cartan_type(*factors), tuple(rows))
 
 
-def _kind(factors: Sequence[Factor]) -> tuple[Factor, ...]:
-    """What an algebra is up to isomorphism."""
-    return tuple(sorted(normal_form(factor)[0] for factor in factors))
-
-
-def maximal_chains(t: CartanType, target: CartanType | None = None) -> list[Chain]:
+def maximal_moves(t: CartanType, target: CartanType | None = None) -> list[tuple[Move, Factors]]:
     """One step to each class of maximal subalgebras that keep all U(1)s, or to those of one type."""
-    found: dict[Signature, Chain] = {}
-    flags = (False, False) if target is None else (target.rank == t.rank, target.rank < t.rank)
-    for move, factors in _moves(t.factors, *flags):
-        if target is None or _kind(factors) == _kind(target.factors):
-            projection = move_projection(t, move)
-            found.setdefault(signature(projection), Chain(projection, (move,)))
-    return list(found.values())
+    special = (False, True) if target is None else (target.rank < t.rank,)
+    moves = list(_moves(identity(t), special, lambda left: not target or kind(left) == kind(target.factors)))
+    return first_of_each(moves, lambda x: simple_kind(x[1]), lambda x: signature(move_projection(t, x[0])))
 
 
-def _useful_kinds(t: CartanType, target: CartanType) -> set[tuple[Factor, ...]]:
-    """The types of algebra that lie on a chain from `t` to the target. Refuses too long a search."""
-    wanted = simple_factors(target)
-    size, largest = sum(map(algebra_dimension, wanted)), max(map(algebra_dimension, wanted), default=0)
-    weights = sum(dimension(cartan_type(f), defining_weight(f)) for f in t.semisimple.factors)
-    cost = 3 * t.rank**2 * (weights + 25 * t.rank)
-    work = "this search (name a step on the way to avoid it)"
-    for family, rank in t.factors if len(target.places) < len(t.places) else ():
-        # A classical factor splits in two at each node, and such a step is tried if the larger part has room.
-        if rank > 2 * _FREE_KINDS:
-            rooms = (algebra_dimension(Factor(family, rank - k)) for k in range(1, rank // 2))
-            if (kinds := sum(room >= size for room in rooms)) > _FREE_KINDS:
-                check_limit("characters", kinds * cost, work)
-    start = _kind(t.factors)
-    above: dict[tuple[Factor, ...], list[tuple[Factor, ...]]] = {start: []}
-    pending, useful = [start], []
-    for kind in pending:
-        if tuple(factor for factor in kind if not factor.abelian) == wanted:
-            useful.append(kind)
-            continue
-        for _, factors in _moves(kind, sum(factor.rank for factor in kind) == target.rank):
-            simple = [factor for factor in factors if not factor.abelian]
-            sizes = list(map(algebra_dimension, simple))
+def one_step(t: CartanType, move: Move) -> Chain:
+    return Chain(move_projection(t, move), (move,))
+
+
+def _smaller_kinds(above: Factors, target: CartanType) -> Iterator[Factors]:
+    """The types of the maximal subalgebras that have room for the target."""
+    wanted = [algebra_dimension(factor) for factor in target.factors if not factor.abelian]
+    rank, nodes = sum(factor.rank for factor in above), sum(f.rank for f in above if not f.abelian)
+    for factor in dict.fromkeys(simple_kind(above)):
+        rest = list(above)
+        rest.remove(factor)
+        others = [algebra_dimension(f) for f in rest if not f.abelian]
+        options = [maximal.factors for maximal in subalgebra_types(factor, False)]
+        if rank != target.rank:
+            options += [maximal.factors for maximal in subalgebra_types(factor, True)]
+            options += [()] * (factor in rest)
+        for inner in options:
+            lost = factor.rank - sum(f.rank for f in inner)
+            sizes = others + [algebra_dimension(f) for f in inner if not f.abelian]
             if (
-                sum(factor.rank for factor in factors) >= target.rank
-                and sum(factor.rank for factor in simple) >= len(target.places)
-                and sum(sizes) >= size
-                and max(sizes, default=0) >= largest
+                rank - lost >= target.rank
+                and nodes - lost - inner.count(U1) >= len(target.places)
+                and sum(sizes) >= sum(wanted)
+                and max(sizes, default=0) >= max(wanted)
             ):
-                if (lower := _kind(factors)) not in above:
-                    pending.append(lower)
-                above.setdefault(lower, []).append(kind)
+                yield kind((*rest, *inner))
+
+
+def _useful_kinds(t: CartanType, target: CartanType) -> set[Factors] | None:
+    """The types of algebra that lie on a chain from `t` to the target. Refuses too long a search.
+
+    In a classical algebra, the result for a long search is None: its classes are listed as actions instead.
+    """
+    wanted, start = simple_kind(target.factors), kind(t.factors)
+    cost = 3 * t.rank**2 * (sum(map(defining_size, t.semisimple.factors)) + 25 * t.rank)
+    above: dict[Factors, list[Factors]] = {start: []}
+    pending, useful = [start], []
+    for factors in pending:
+        if simple_kind(factors) == wanted:
+            useful.append(factors)
+            continue
+        for lower in _smaller_kinds(factors, target):
+            if lower not in above:
+                pending.append(lower)
+            above.setdefault(lower, []).append(factors)
         if len(pending) > _FREE_KINDS:
-            check_limit("characters", len(pending) * cost, work)
-    for kind in useful:
-        useful += above.pop(kind, [])
+            if len(pending) * cost > _LONG_SEARCH and is_classical(t):
+                return None
+            check_limit("characters", len(pending) * cost, SEARCH)
+    for factors in useful:
+        useful += above.pop(factors, [])
     return set(useful)
 
 
-def _search(t: CartanType, target: CartanType) -> list[Chain]:
+def _search(t: CartanType, target: CartanType, kinds: set[Factors]) -> list[Chain]:
     """Each class of subalgebras is reached from larger ones only, so the largest are expanded first."""
-    kinds, wanted = _useful_kinds(t, target), simple_factors(target)
-    start = Chain(identity(t), ())
-    best = {(key := signature(start.projection)): start}
+    wanted, start = simple_kind(target.factors), Chain(identity(t), ())
+    best = {(key := start.signature): start}
     pending, found = [(0, 0, key)], []
-
-    def merit(chain: Chain) -> tuple[int, bool]:
-        return len(chain.projection.child.charge_places), chain.regular
-
     while pending:
         chain = best[heappop(pending)[2]]
         here = chain.projection.child
-        if simple_factors(here) == wanted:
+        if simple_kind(here.factors) == wanted:
             found += [chain] * (here.rank >= target.rank)
             continue
-        for move, factors in _moves(here.factors, here.rank == target.rank):
-            if _kind(factors) in kinds:
-                longer = Chain(chain.projection.then(move_projection(here, move)), (*chain.moves, move))
-                if (key := signature(longer.projection)) not in best:
-                    size = sum(algebra_dimension(factor) for factor in factors if not factor.abelian)
-                    heappush(pending, (-size, len(best), key))
-                if key not in best or merit(longer) > merit(best[key]):
-                    best[key] = longer
+        special = (False, True) if here.rank > target.rank else (False,)
+        for move, factors in _moves(chain.projection, special, lambda left: kind(left) in kinds):
+            longer = Chain(chain.projection.then(move_projection(here, move)), (*chain.moves, move))
+            if (key := longer.signature) not in best:
+                size = sum(algebra_dimension(factor) for factor in factors if not factor.abelian)
+                heappush(pending, (-size, len(best), key))
+            # Special steps lose rank, so a regular chain has the most U(1)s.
+            if key not in best or longer.charges > best[key].charges:
+                best[key] = longer
     return found
 
 
-@cached(lambda chains: 5000 * len(chains))
-def find_chains(t: CartanType, target: CartanType) -> list[Chain]:
-    """Chains t ⊃ h_1 ⊃ ... ⊃ h_n of maximal subalgebras down to the target, by rising Dynkin indices.
+@cached(lambda groups: 2000 * sum(map(len, groups)))
+def find_classes(t: CartanType, target: CartanType) -> list[list[Found]]:
+    """The ends of the chains t ⊃ h_1 ⊃ ... ⊃ h_n of maximal subalgebras, in groups by rising Dynkin indices.
 
-    These are the maximal subalgebras of that type or, if there is none, one chain for each class. Every
+    These are the maximal subalgebras of the target's type or, if there is none, all classes. Every
     semisimple subalgebra lies on such a chain; see Dynkin, Semisimple subalgebras of semisimple Lie algebras.
 
-    >>> chains = find_chains(cartan_type(("A", 3)), cartan_type(("A", 1)))
-    >>> [simple_indices(chain.projection) for chain in chains]
+    >>> groups = find_classes(cartan_type(("A", 3)), cartan_type(("A", 1)))
+    >>> [simple_indices(chain.projection) for [chain] in groups]
     [[1], [2], [4], [10]]
     """
-    if simple_factors(t) == simple_factors(target):
-        return [Chain(identity(t), ())] * (t.rank >= target.rank)
     if t.rank < target.rank:
         return []
+    if simple_kind(t.factors) == (wanted := simple_kind(target.factors)):
+        return [[Chain(identity(t), ())]]
     if not target.places:
-        return [Chain(regular_projection(t, (), ()), ())]
-    chains = maximal_chains(t, target) or _search(t, target)
-    return sorted(chains, key=lambda chain: (simple_indices(chain.projection), signature(chain.projection)))
+        return [[Chain(regular_projection(t, (), ()), ())]]
+    chains = [one_step(t, move) for move, _ in maximal_moves(t, target)]
+    if len(chains) == 1:
+        return [[*chains]]
+    if not chains and (kinds := _useful_kinds(t, target)) is not None:
+        chains = _search(t, target, kinds)
+    elif not chains:
+        listed, charges = actions(t, wanted), len(target.charge_places)
+        return _by_indices([(x.indices, x) for x in listed if not charges or x.charges >= charges])
+    return _by_indices([(simple_indices(chain.projection), chain) for chain in chains])
 
 
-def on_nodes(chain: Chain, target: CartanType) -> tuple[Projection, tuple[Root, ...]] | None:
+def _by_indices(found: list[tuple[list[int], Found]]) -> list[list[Found]]:
+    found.sort(key=itemgetter(0))
+    return [[x for _, x in group] for _, group in groupby(found, itemgetter(0))]
+
+
+@cached(lambda signature: 5000)
+def _signature_on(t: CartanType, child: CartanType, roots: tuple[Root, ...]) -> Signature:
+    return signature(Projection(t, child, tuple(coroot_row(t, root) for root in roots)))
+
+
+def on_nodes(found: Found, target: CartanType) -> tuple[Projection, tuple[Root, ...]] | None:
     """A regular subalgebra's first list of nodes, with the target's simple factors and then all U(1)s."""
-    t, child = chain.projection.parent, target.semisimple
-    wanted = signature(chain.projection)
-    matches: dict[frozenset[Root], bool] = {}
-    for roots in placements(t, child) if chain.regular else ():
-        if (key := frozenset(roots)) not in matches:
-            rows = tuple(coroot_row(t, root) for root in roots)
-            matches[key] = signature(Projection(t, child, rows)) == wanted
-        if matches[key] and (projection := as_in_textbooks(regular_projection(t, child.factors, roots))):
+    t, child = found.parent, target.semisimple
+    if child.rank + found.charges < t.rank:
+        return None
+    wanted, first = found.signature, dict[frozenset[Root], tuple[Root, ...]]()
+    for roots in placements(t, child):
+        fits = _signature_on(t, child, first.setdefault(frozenset(roots), roots)) == wanted
+        if fits and (projection := as_in_textbooks(regular_projection(t, child.factors, roots))):
             return projection, roots
     return None

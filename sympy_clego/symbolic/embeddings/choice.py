@@ -1,15 +1,17 @@
 """From a subalgebra's name, its struck nodes or its charges to one step of an embedding."""
 
+from collections import Counter
 from fractions import Fraction
 from typing import Any
 
 from ...lie.characters.branching import branch
 from ...lie.characters.cartan import tidy
+from ...lie.characters.weyl import dimension
 from ...lie.names.names import algebra_name
 from ...lie.names.parse_irrep import parse_charge
+from ...lie.subalgebras.defining import defining_weight
 from ...lie.subalgebras.generators import Choice, choices, chosen_inclusion
 from ...lie.subalgebras.inclusion import Inclusion, beside, on_roots, select, without
-from ...lie.subalgebras.maximal import defining_weight
 from ...lie.subalgebras.regular import diagram, rational_matrix, strike
 from ...support.arguments import is_sequence, shown, whole
 from ...support.errors import CleGoError
@@ -75,7 +77,7 @@ def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any, branching: obje
     """The step to a subalgebra by its name. Factors that keep their subscripts are left alone."""
     kept = _kept_factors(parent, child)
     t, target = without(parent._type, kept.values()), without(child._type, kept)
-    found = choices(t, target)
+    everything = found = choices(t, target)
     if not found:
         raise CleGoError(f"{parent} has no subalgebra {child}; maximal_subalgebras() lists the largest ones")
 
@@ -86,13 +88,16 @@ def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any, branching: obje
     steps: dict[Choice, Inclusion] = {}
     if branching is not None:
         rules = read_rules(parent, child, branching)
+        if len(t.factors) == 1 and not kept:
+            parts = dict(rules).get(defining_weight(t.factors[0]), Counter())
+            found = choices(t, target, Counter(dimension(target, w) for w in parts.elements()))
         steps = {choice: step for choice in found if (step := obeying(plain_step(choice), rules, kept))}
         if not steps:
-            highest, projection = rules[0][0], plain_step(found[0]).projection
-            parts = DirectSum._from_dict(child, branch(projection, highest))
+            highest, projection = rules[0][0], plain_step(everything[0]).projection
+            example = DirectSum._from_dict(child, branch(projection, highest))
             raise CleGoError(
                 f"no {child} in {parent} has the branching {shown(branching)}, even with its U(1)s scaled; "
-                f"one has {parent._irrep(highest)} = {parts}, and with_charges() mixes U(1)s"
+                f"one has {parent._irrep(highest)} = {example}, and with_charges() mixes U(1)s"
             )
         found = list(steps)
     if copy is None and len(found) > 1:
@@ -101,7 +106,7 @@ def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any, branching: obje
         message += " with that branching" * bool(steps) + "; choose with "
         message += "; ".join(f"copy={k}: {_fingerprint(step)}" for k, step in enumerate(listed))
         message += f"; up to copy={len(found) - 1}" if len(found) > _LISTED else ""
-        if any(0 < len(charges) < len(chain.projection.child.charge_places) for chain, charges in found):
+        if target.charge_places and any(len(charges) < chain.charges for chain, charges in found):
             message += "; for other U(1)s, keep all and use with_charges(), or use standard_model()"
         raise CleGoError(message)
     choice = found[0 if copy is None else position(copy, len(found), "copy")]

@@ -13,9 +13,8 @@ from ...lie.characters.cartan import CartanType, Weight, coroot_row, negative, u
 from ...lie.characters.products import add_to
 from ...lie.subalgebras import splitting
 from ...lie.subalgebras.elements import Element, cartan_element, dagger, operator
-from ...lie.subalgebras.generators import chosen_inclusion
+from ...lie.subalgebras.generators import maximal_inclusions
 from ...lie.subalgebras.inclusion import Inclusion, select, without
-from ...lie.subalgebras.search import maximal_chains
 from ...lie.subalgebras.splitting import Steps
 from ...support.arguments import whole
 from ...support.cache import cached
@@ -373,10 +372,7 @@ def subalgebra(
 @defines(LieAlgebra.maximal_subalgebras)
 def maximal_subalgebras(self: LieAlgebra) -> tuple[Embedding, ...]:
     """For each factor its regular and special ones; then diagonals; then all but the last U(1)."""
-    t, steps = self._type, []
-    for chain in maximal_chains(t):
-        child = chain.projection.child
-        steps.append(chosen_inclusion((chain, tuple(range(len(child.charge_places)))), child))
+    t, steps = self._type, maximal_inclusions(self._type)
     if t.charge_places:
         child = without(t, [max(k for k, factor in enumerate(t.factors) if factor.abelian)])
         charges = [unit_row(t.rank, place) for place in t.charge_places[:-1]]

@@ -21,10 +21,10 @@ from ...lie.characters.cartan import (
     unit_row,
 )
 from ...lie.subalgebras import regular
+from ...lie.subalgebras.defining import defining_weight
 from ...lie.subalgebras.elements import Generator
 from ...lie.subalgebras.generators import matching_nodes
 from ...lie.subalgebras.inclusion import beside, on_roots, select
-from ...lie.subalgebras.maximal import defining_weight
 from ...lie.subalgebras.rotation import with_projection
 from ...support.arguments import shown
 from ...support.errors import CleGoError

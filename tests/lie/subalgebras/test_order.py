@@ -5,8 +5,12 @@ import pytest
 from sympy_clego import clear_caches, set_limits
 from sympy_clego.lie.characters.cartan import Factor
 from sympy_clego.lie.names import names
-from sympy_clego.lie.subalgebras.maximal import special_subalgebras
+from sympy_clego.lie.subalgebras.maximal import in_order, subalgebra_types
 from sympy_clego.support.errors import LimitError
+
+
+def special_subalgebras(factor):
+    return in_order(subalgebra_types(factor, True))
 
 
 def projections(rank, **limits):

@@ -4,8 +4,8 @@ import pytest
 from embedding_checks import check_real_split, check_relations, check_split
 
 from sympy_clego import LieAlgebra
+from sympy_clego.lie.subalgebras.defining import defining_weight
 from sympy_clego.lie.subalgebras.inclusion import failed_relation
-from sympy_clego.lie.subalgebras.maximal import defining_weight
 
 SIMPLE = [f"{family}{n}" for family, first in zip("ABCD", (1, 2, 2, 3)) for n in range(first, 9)]
 SIMPLE += ["G2", "F4", "E6", "E7"]
