@@ -201,12 +201,15 @@ class _Choices(Sequence[Choice]):
         return self._sorted[k][number - self._starts[k]]
 
 
-def choices(t: CartanType, target: CartanType, dimensions: Counter[int] | None = None) -> Sequence[Choice]:
+def choices(
+    t: CartanType, target: CartanType, dimensions: Counter[int] | None = None, every: bool = False
+) -> Sequence[Choice]:
     """The subalgebras of a type, in the order in which `copy` counts them.
 
-    Those whose branching of the defining irrep lacks some of the `dimensions` may be left out.
+    Those whose branching of the defining irrep lacks some of the `dimensions` may be left out. With
+    `every`, a maximal subalgebra of the type does not hide the others.
     """
-    groups = find_classes(t, target)
+    groups = find_classes(t, target, every)
     if dimensions:
         groups = [[x for x in g if isinstance(x, Chain) or dimensions <= x.dimensions] for g in groups]
     return _Choices(groups, len(target.charge_places))

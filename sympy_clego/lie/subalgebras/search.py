@@ -216,11 +216,11 @@ def _search(t: CartanType, target: CartanType, kinds: set[Factors]) -> list[Chai
 
 
 @cached(lambda groups: 2000 * sum(map(len, groups)))
-def find_classes(t: CartanType, target: CartanType) -> list[list[Found]]:
+def find_classes(t: CartanType, target: CartanType, every: bool = False) -> list[list[Found]]:
     """The ends of the chains t ⊃ h_1 ⊃ ... ⊃ h_n of maximal subalgebras, in groups by rising Dynkin indices.
 
-    These are the maximal subalgebras of the target's type or, if there is none, all classes. Every
-    semisimple subalgebra lies on such a chain; see Dynkin, Semisimple subalgebras of semisimple Lie algebras.
+    These are the maximal subalgebras of the target's type or, with `every` or if there is none, all classes.
+    Each semisimple one lies on such a chain; see Dynkin, Semisimple subalgebras of semisimple Lie algebras.
 
     >>> groups = find_classes(cartan_type(("A", 3)), cartan_type(("A", 1)))
     >>> [simple_indices(chain.projection) for [chain] in groups]
@@ -232,7 +232,7 @@ def find_classes(t: CartanType, target: CartanType) -> list[list[Found]]:
         return [[Chain(identity(t), ())]]
     if not target.places:
         return [[Chain(regular_projection(t, (), ()), ())]]
-    chains = [one_step(t, move) for move, _ in maximal_moves(t, target)]
+    chains = [] if every else [one_step(t, move) for move, _ in maximal_moves(t, target)]
     if len(chains) == 1:
         return [[*chains]]
     if not chains and (kinds := _useful_kinds(t, target)) is not None:

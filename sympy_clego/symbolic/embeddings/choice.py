@@ -88,11 +88,15 @@ def named_step(parent: LieAlgebra, child: LieAlgebra, copy: Any, branching: obje
     steps: dict[Choice, Inclusion] = {}
     if branching is not None:
         rules = read_rules(parent, child, branching)
+        dimensions = None
         if len(t.factors) == 1 and not kept:
             parts = dict(rules).get(defining_weight(t.factors[0]), Counter())
-            found = choices(t, target, Counter(dimension(target, w) for w in parts.elements()))
-        steps = {choice: step for choice in found if (step := obeying(plain_step(choice), rules, kept))}
-        if not steps:
+            dimensions = Counter(dimension(target, w) for w in parts.elements())
+        for every in (False, True):
+            found = choices(t, target, dimensions, every)
+            if steps := {x: step for x in found if (step := obeying(plain_step(x), rules, kept))}:
+                break
+        else:
             highest, projection = rules[0][0], plain_step(everything[0]).projection
             example = DirectSum._from_dict(child, branch(projection, highest))
             raise CleGoError(
