@@ -145,7 +145,7 @@ def propagated(
     rows: Mapping[Field, Terms], sources: Mapping[Field, Terms], total: Total
 ) -> dict[Field, Terms]:
     """-Σ x S(w) for each variable, over the terms (x, w) of its row in M⁻¹."""
-    found = {}
+    found: dict[Field, Terms] = {}
     for variable, row in rows.items():
         sums: dict[Field, list[Sequence[Expr]]] = {}
         for x, w in row:

@@ -22,12 +22,12 @@ class Reduction:
     """As `reduced`, for an element of a basis with other fields at its leaves."""
 
     def __init__(self) -> None:
-        self._numbers: dict[Hashable, int] = {}
+        self._numbers: dict[object, int] = {}
         self._known: dict[Hashable, list[tuple[list[_Place], int, Expr]]] = {}
         self._outer, self._inner = cache(self._shape_of_term), cache(self._shape_of_field)
         self._key, self._conjugate = cache(Field.sort_key), cache(lambda field: field.conjugate())
 
-    def _number(self, *shape: Hashable) -> int:
+    def _number(self, *shape: object) -> int:
         return self._numbers.setdefault(shape, len(self._numbers))
 
     def _shape_of_term(self, term: Term) -> int:

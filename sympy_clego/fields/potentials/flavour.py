@@ -1,16 +1,20 @@
 """Matrices over families: from a user's matrix to its entries, and from entries to a matrix expression."""
 
+from itertools import islice
 from typing import Any
 
 import sympy
 from sympy import Adjoint, ImmutableMatrix, MatAdd, MatMul, MatrixExpr, MatrixSymbol, Transpose
 from sympy.matrices.expressions.matexpr import MatrixElement
+from sympy.utilities.iterables import subsets
 
 from ...support.arguments import shown
 from ...support.errors import CleGoError
 from ...symbolic.arguments import exact
 from ..component import Component
 from .words import sum_of_words
+
+_MOST_TRIALS = 16
 
 
 def _with_symmetry(Y: MatrixExpr, sign: int) -> ImmutableMatrix:
@@ -53,8 +57,20 @@ def matrix_expression(matrix: ImmutableMatrix) -> Any:
     """A sum of products of matrix symbols, their transposes, conjugates and inverses, or else the matrix.
 
     A square symbol of which no entry below the diagonal occurs is taken to be symmetric, or antisymmetric if
-    none on the diagonal occurs either.
+    none on the diagonal occurs either. A symbol whose entries stand alike in all entries may be a coefficient.
     """
+    entries = [x.atoms(MatrixElement) for x in matrix.values()]
+    symbols = sorted({x.parent for found in entries for x in found}, key=sympy.default_sort_key)
+    inside = [[frozenset(x for x in found if x.parent == Y) for found in entries] for Y in symbols]
+    alike = [found[0] for found in inside if len(entries) > 1 and len(set(found)) == 1]
+    for scalars in islice(subsets(alike), _MOST_TRIALS):
+        hidden = {x: sympy.Dummy() for found in scalars for x in sorted(found, key=sympy.default_sort_key)}
+        if not isinstance(result := _words(matrix.xreplace(hidden)), sympy.MatrixBase):
+            return result.xreplace({new: old for old, new in hidden.items()})
+    return matrix
+
+
+def _words(matrix: ImmutableMatrix) -> Any:
     places: dict[MatrixSymbol, list[tuple[int, int]]] = {}
     for x in matrix.atoms(MatrixElement):
         if not isinstance(x.parent, MatrixSymbol) or not all(

@@ -192,6 +192,6 @@ def blocks_of(
             own = [column for column in tangents if next(iter(column)) in side]
             eaten = ImmutableMatrix(len(side), len(own), [column.get(v, 0) for v in side for column in own])
             found.append(Block(tuple(side), sources, matrix, eaten, squared, keep, arithmetic))
-        for block, partner in zip(found, reversed(found)):
-            block.partner = partner
+        for part, partner in zip(found, reversed(found)):
+            part.partner = partner
         yield from found

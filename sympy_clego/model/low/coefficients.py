@@ -39,7 +39,8 @@ class _Sample:
         self._definitions, self._real, self._seed = definitions, real, seed
         self._known: dict[Basic, Any] = {}
 
-    def __call__(self, x: Expr) -> acb:
+    def __call__(self, x: Basic) -> Any:
+        """A ball, or a matrix of them."""
         if x not in self._known:
             self._known[x] = self._value(x)
         return self._known[x]
@@ -48,7 +49,9 @@ class _Sample:
         if x in self._definitions:
             return self(self._definitions[x])
         if isinstance(x, Inverse):
-            return acb_mat([list(map(self, row)) for row in x.arg.tolist()]).inv(nonstop=True)
+            return self(x.arg).inv(nonstop=True)
+        if isinstance(x, MatrixBase):
+            return acb_mat([list(map(self, row)) for row in x.tolist()])
         if isinstance(x, MatrixElement) and x.parent in self._definitions:
             return self(x.parent)[int(x.i), int(x.j)]
         if isinstance(x, Symbol | MatrixElement | AppliedUndef | sympy.Derivative):
@@ -135,7 +138,7 @@ class Coefficients:
         ring = self._rings[rough]
         parts = [prod(map(ring.convert, factors[1:]), start=ring.convert(factors[0])) for factors in products]
         terms = self._without_noise(ring, parts) if rough else list(ring.sum(parts).terms())
-        variables = {ring.variables[n] for _, numbers, _ in terms for n in numbers}
+        variables: set[Expr] = {ring.variables[n] for _, numbers, _ in terms for n in numbers}
         found = self.precise(ring.expression(terms)) if rough else ring.expression(terms)
         if rough and any(x.is_number for x in variables):
             found = found.evalf(self._working).expand()
@@ -177,20 +180,35 @@ class Coefficients:
         self._taken.add(name)
         return name
 
-    def short(self, x: Expr, name: str, **assumptions: bool) -> Expr:
-        """An expression if it can be written briefly, and else a new symbol that stands for it."""
+    def brief(self, x: Expr) -> Expr | None:
+        """A tidy spelling, if there is a short one."""
         if x.has(Float) and x.is_number:
             return x.evalf(self._working).expand()
+        if x.is_symbol or self._names(x):
+            return x if x.is_symbol else None
         if x.is_number and (number := from_sympy(x)) is not None:
             x = to_sympy(number)
-        elif x.free_symbols and x.has(Add) and not self._names(x) and sympy.count_ops(x) < _FACTORABLE:
+        elif x.free_symbols and x.has(Add) and sympy.count_ops(x) < _FACTORABLE:
             x = min(sympy.factor_terms(sympy.together(x)), x, key=sympy.count_ops)
-        if x.is_symbol or (sympy.count_ops(x) <= _SHORT and not x.has(sympy.CRootOf) and not self._names(x)):
-            return x
+        return x if sympy.count_ops(x) <= _SHORT and not x.has(sympy.CRootOf) else None
+
+    def short(self, x: Expr, name: str, **assumptions: bool) -> Expr:
+        """An expression if it is `brief`, and else a new symbol that stands for it."""
+        if (found := self.brief(x)) is not None:
+            return found
         if not assumptions and self.conjugate(x) == x:
             assumptions = {"real": True}
         self.definitions[symbol := Symbol(self._fresh(name), **assumptions)] = x
         return symbol
+
+    def short_matrix(self, matrix: ImmutableMatrix, name: str) -> ImmutableMatrix:
+        """Likewise, with the entries of a new named matrix."""
+        if None not in (entries := list(map(self.brief, matrix))):
+            return ImmutableMatrix(*matrix.shape, entries)
+        if len(matrix) == 1:
+            return ImmutableMatrix([self.short(matrix[0], name)])
+        self.definitions[named := MatrixSymbol(self._fresh(name), *matrix.shape)] = matrix
+        return named.as_explicit()
 
     def length(self, vector: Sequence[Expr], name: str) -> tuple[Expr, Expr]:
         """The squared norm of a vector, and one over its root."""

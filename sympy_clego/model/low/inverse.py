@@ -14,6 +14,7 @@ from ...symbolic.ring import Ring, room_for
 
 #: Of all work in balls.
 BITS = 2048
+_SMALL = 30  # Rows times terms.
 
 
 def without_rounding(expr: sympy.Basic) -> sympy.Basic:
@@ -99,14 +100,14 @@ def exact_inverse(matrix: MatrixBase) -> ImmutableMatrix:
     return ImmutableMatrix([[ring.expression(x.terms()) / divisor for x in row] for row in power])
 
 
-def determinant(matrix: MatrixBase, digits: int, largest: int) -> Expr:
-    """Of a regular matrix, up to its sign. In symbols, it stays unevaluated above the `largest` size."""
+def determinant(matrix: MatrixBase, digits: int) -> Expr:
+    """Of a regular matrix, up to its sign. In symbols, a large one stays unevaluated."""
     if (numbers := _exact_rows(matrix)) is not None:
         return to_sympy(_eliminated(numbers)[0])
     if is_numeric(matrix):
         with ctx.workprec(BITS):
             return as_float(acb_mat(_balls(matrix)).det(), digits)
-    if matrix.rows > largest:
+    if matrix.rows > 1 and matrix.rows * sum(len(sympy.Add.make_args(x)) for x in matrix.values()) > _SMALL:
         return sympy.Determinant(ImmutableMatrix(matrix))
     ring = Ring(room_for(matrix))
     return ring.expression(characteristic(ring, matrix)[-1].terms()) * (-1) ** matrix.rows

@@ -18,8 +18,6 @@ from .blocks import Block
 from .coefficients import Coefficients
 from .inverse import determinant
 
-#: Larger determinants in symbols stay unevaluated.
-_LARGEST = 3
 
 
 def _charges(irrep: Irrep) -> Matrix:
@@ -99,7 +97,7 @@ def _mass_product(block: Block, arithmetic: Coefficients) -> Expr:
     matrix, (rows, columns) = arithmetic.precise(block.matrix), block.minor
 
     def det(square: sympy.MatrixBase) -> Expr:
-        return determinant(square, 60, _LARGEST)
+        return determinant(square, 60)
 
     def gram(part: sympy.MatrixBase) -> Expr:
         return det(arithmetic.product(arithmetic.adjoint(part), part))

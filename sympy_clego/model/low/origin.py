@@ -14,12 +14,14 @@ from ...symbolic.algebra import LieAlgebra
 from .coefficients import Coefficients
 from .inverse import exact_inverse
 
+_SINGULAR = "at these values a heavy field has no mass; put them in before low_energy"
+
 
 class Origin(NamedTuple):
     algebra: LieAlgebra
     #: Each light field, as a sum of multiplets.
     mixing: tuple[tuple[Field, Field], ...]
-    #: Each name with its value, which may hold earlier names. That of a matrix is an unevaluated inverse.
+    #: Each name with its value, which may hold earlier names. An inverse is unevaluated.
     definitions: tuple[tuple[Basic, Any], ...]
 
     def changed(self, change: Callable[[Any], Any], everything: bool) -> tuple["Origin", dict[Expr, Expr]]:
@@ -28,27 +30,30 @@ class Origin(NamedTuple):
             raise CleGoError("a name in definitions has its value already; write them all out with doit()")
         values = [change(x.arg if isinstance(x, Inverse) else x) for _, x in self.definitions]
         arithmetic = Coefficients(sympy.Tuple(*values), {})
-        remaining, rule = [], dict[Expr, Expr]()
-        for (name, _), value in zip(self.definitions, values):
-            value = arithmetic.precise(value).xreplace(rule)
-            if not value.is_Matrix:
-                found = arithmetic.short(value, "x_")
-                stays = found in arithmetic.definitions or any(value.has(x) for x, _ in remaining)
-                remaining += [(name, arithmetic.rounded(value))] * (stays and not everything)
-                rule |= {name: value if stays else found} if everything or not stays else {}
-                continue
-            try:
-                found = arithmetic.brief_inverse(value)
-                found = exact_inverse(value) if found is None and everything else found
-            except ZeroDivisionError:
-                raise CleGoError(
-                    f"at these values a heavy field in {name} has no mass; put them in before low_energy"
-                ) from None
-            remaining += [(name, Inverse(arithmetic.rounded(value)))] * (found is None)
-            rule |= dict(zip(name.as_explicit(), found)) if found is not None else {}
+        remaining, rule = list[tuple[Basic, Any]](), dict[Expr, Expr]()
+        for (name, given), value in zip(self.definitions, values):
+            value, inverted = arithmetic.precise(value).xreplace(rule), isinstance(given, Inverse)
+            entries = _entries(value, inverted, everything, arithmetic)
+            if entries is None or any(x.has(other) for x in entries for other, _ in remaining):
+                remaining.append((name, (Inverse if inverted else sympy.sympify)(arithmetic.rounded(value))))
+            else:
+                rule |= dict(zip(name.as_explicit() if name.is_Matrix else [name], entries))
         rule = {old: arithmetic.rounded(new) for old, new in rule.items()}
         mixing = tuple((F, change(x).xreplace(rule)) for F, x in self.mixing)
         return Origin(self.algebra, mixing, tuple(remaining)), rule
+
+
+def _entries(value: Any, inverted: bool, everything: bool, arithmetic: Coefficients) -> list[Expr] | None:
+    """Those of a scalar, of a matrix or of its inverse; None if they are long, unless `everything` is wanted."""
+    if not inverted:
+        pairs = [(x, arithmetic.brief(x)) for x in (value if value.is_Matrix else [value])]
+        short = all(y is not None for _, y in pairs)
+        return [x if y is None else y for x, y in pairs] if short or everything else None
+    try:
+        found = arithmetic.brief_inverse(value)
+        return list(found) if found is not None else list(exact_inverse(value)) if everything else None
+    except ZeroDivisionError:
+        raise CleGoError(_SINGULAR) from None
 
 
 def readable(value: Any) -> Any:
@@ -67,7 +72,7 @@ def with_couplings(terms: Expr, change: Callable[[Expr], Expr], rule: Mapping[Ex
         couplings.setdefault(form, []).extend(Add.make_args(coupling.xreplace(rule)))
     given = sympy.Tuple(*(x for parts in couplings.values() for x in parts))
     if given.has(sympy.zoo, sympy.nan):
-        raise CleGoError("at these values a heavy field has no mass; put them in before low_energy")
+        raise CleGoError(_SINGULAR)
     arithmetic = Coefficients(given, {})
 
     def added(parts: list[Expr]) -> Expr:

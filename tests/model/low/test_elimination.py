@@ -6,38 +6,13 @@ import mpmath
 import pytest
 import sympy
 from mpmath import mp
-from polynomials import field
+from random_models import random_model
 from sympy import I, Matrix, conjugate
 from vacua import embedding
 
 from sympy_clego import Invariant, Model, Vacuum, scalar_potential, superpotential
 
 pytestmark = pytest.mark.filterwarnings("ignore:the gauge anomalies", "ignore:massless exotics")
-
-
-def random_model(parent, chain, text, light, chiral, seed, degree):
-    """A word is name:irrep, with ! for a vev and a capital for a real field. The `light` irreps are tuned."""
-    e, draw = embedding(parent, chain), random.Random(seed)
-    words = [word.rstrip("!").split(":") for word in text.split()]
-    fields = [field(name, e.parent, spec, real=name.isupper()) for name, spec in words]
-    general = Vacuum.general(e, *(F for F, word in zip(fields, text.split()) if word.endswith("!")))
-    size = draw.randint(1, 3)  # Equal moduli make the D-terms vanish.
-    vacuum = general.subs({x: size * (1 if x.is_real else draw.choice([1, I])) for x in general.symbols})
-    terms = (superpotential if chiral else scalar_potential)(*fields, degree=degree)
-    couplings = sorted(terms.atoms(sympy.Symbol), key=str)
-    conditions = vacuum.tadpoles(terms)
-    spectrum = vacuum.fermion_masses(terms) if chiral else vacuum.scalar_masses(terms)
-    for spec in light.split():
-        matrix = spectrum[spec].matrix.T if chiral else spectrum[spec].matrix
-        conditions += list(
-            matrix * Matrix([draw.randint(1, 3) + I * draw.randint(-1, 1) for _ in matrix[0, :]])
-        )
-    if not chiral:
-        conditions = [part for x in conditions for part in x.expand().as_real_imag()]
-    allowed = Matrix([0, *conditions]).jacobian(couplings).to_DM(extension=True).to_field().nullspace(True)
-    weights = [draw.randint(1, 9) + I * int(chiral) * draw.randint(-3, 3) for _ in range(allowed.shape[0])]
-    terms = terms.xreplace(dict(zip(couplings, (Matrix([weights]) * allowed.to_Matrix()).expand())))
-    return Model(*fields, **{"superpotential" if chiral else "potential": terms}), vacuum
 
 
 def variables(fields, chiral):
