@@ -33,5 +33,3 @@ def random_model(parent, chain, text, light, chiral, seed, degree):
     weights = [draw.randint(1, 9) + I * int(chiral) * draw.randint(-3, 3) for _ in range(allowed.shape[0])]
     terms = terms.xreplace(dict(zip(couplings, (Matrix([weights]) * allowed.to_Matrix()).expand())))
     return Model(*fields, **{"superpotential" if chiral else "potential": terms}), vacuum
-
-

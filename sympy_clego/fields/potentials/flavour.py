@@ -57,7 +57,7 @@ def matrix_expression(matrix: ImmutableMatrix) -> Any:
     """A sum of products of matrix symbols, their transposes, conjugates and inverses, or else the matrix.
 
     A square symbol of which no entry below the diagonal occurs is taken to be symmetric, or antisymmetric if
-    none on the diagonal occurs either. A symbol whose entries stand alike in all entries may be a coefficient.
+    none on the diagonal occurs either. A symbol with the same entries in every entry may be a scalar.
     """
     entries = [x.atoms(MatrixElement) for x in matrix.values()]
     symbols = sorted({x.parent for found in entries for x in found}, key=sympy.default_sort_key)

@@ -74,7 +74,9 @@ class Exchange:
         return found
 
 
-def light_masses(blocks: Sequence[Block], light: Values, arithmetic: Coefficients) -> Combination:
+def light_masses(
+    blocks: Sequence[Block], light: Values, degree: int, arithmetic: Coefficients
+) -> Combination:
     """The mass terms of the modes that are kept."""
     terms = Combination()
     for block in (block for block in blocks if block.has_light_masses):
@@ -84,7 +86,7 @@ def light_masses(blocks: Sequence[Block], light: Values, arithmetic: Coefficient
             terms[term] = x / (y * as_field(slope)[0])
             for other, z in collected(term.view().conjugate()).items() if block.rows[j].fermion else ():
                 terms[other] = z * arithmetic.conjugate(terms[term])
-    return diagrams.evaluated(terms, light, 2 * FERMION, arithmetic.total)
+    return diagrams.evaluated(terms, light, degree, arithmetic.total)
 
 
 def vector_exchange(

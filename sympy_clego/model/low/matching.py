@@ -19,7 +19,6 @@ from .coefficients import Coefficients
 from .inverse import determinant
 
 
-
 def _charges(irrep: Irrep) -> Matrix:
     """A column over the factors, with 0 for the simple ones."""
     t = cartan_data(irrep)

@@ -18,7 +18,7 @@ from ...symbolic.numbers import to_sympy
 from .currents import bosons_of, coupling
 from .light import Mode
 
-_MATTER = {
+MATTER = {
     "Q": "(3,2,1/6)",
     "uc": "(3bar,1,-2/3)",
     "dc": "(3bar,1,1/3)",
@@ -43,7 +43,7 @@ def standard_irreps(algebra: LieAlgebra, present: Sequence[Irrep]) -> dict[str, 
     """Those of the matter and of H; none but for the Standard Model with true hypercharges."""
     if cartan_data(algebra) != cartan_data(LieAlgebra("SU(3)xSU(2)xU(1)")):
         return {}
-    irreps = {name: algebra.irrep(spec) for name, spec in (_MATTER | {"H": _DOUBLET}).items()}
+    irreps = {name: algebra.irrep(spec) for name, spec in (MATTER | {"H": _DOUBLET}).items()}
     return irreps if any(irrep.dim > 1 and irrep in present for irrep in irreps.values()) else {}
 
 
@@ -86,7 +86,7 @@ def standard_name(mode: Mode, irreps: Mapping[str, Irrep], is_matter: bool) -> s
     """That of the set of families or of the Higgs doublet that a mode is; None for any other."""
     irrep = mode.lead.irrep
     if is_matter:
-        return next((name for name in _MATTER if irreps.get(name) == irrep), None)
+        return next((name for name in MATTER if irreps.get(name) == irrep), None)
     doublets = {"H": "H"} if mode.block.squared else {"H": "Hu", "L": "Hd"}
     return next((name for key, name in doublets.items() if irreps.get(key) == irrep), None)
 

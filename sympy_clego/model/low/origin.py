@@ -44,7 +44,7 @@ class Origin(NamedTuple):
 
 
 def _entries(value: Any, inverted: bool, everything: bool, arithmetic: Coefficients) -> list[Expr] | None:
-    """Those of a scalar, of a matrix or of its inverse; None if they are long, unless `everything` is wanted."""
+    """Those of a scalar, of a matrix or of its inverse; None if they are long, and not `everything`."""
     if not inverted:
         pairs = [(x, arithmetic.brief(x)) for x in (value if value.is_Matrix else [value])]
         short = all(y is not None for _, y in pairs)

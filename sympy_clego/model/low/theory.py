@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
-from sympy import Add, Expr
+from sympy import Expr
 
 from ...breaking import masses
 from ...breaking.couplings import multiplets_in
@@ -16,10 +16,11 @@ from ...breaking.gauge import Orbit
 from ...breaking.spectrum import MassMatrix, Spectrum
 from ...breaking.vacuum import VacuumWarning
 from ...fields.algebra import diagrams
-from ...fields.algebra.diagrams import Leg
+from ...fields.algebra.diagrams import Leg, Values
 from ...fields.algebra.sums import linear
 from ...fields.field import Field, Slot
 from ...fields.inner import slot_of
+from ...fields.invariants.combination import Combination
 from ...fields.lists import family
 from ...symbolic.embeddings.embedding import Embedding
 from . import matching, names
@@ -27,8 +28,9 @@ from .blocks import Block, blocks_of
 from .coefficients import Coefficients
 from .currents import bosons_of
 from .exchange import BOSON, FERMION, Exchange, conjugated, light_masses, vector_exchange
+from .fields import LightSet, Listed, Multiplets, light_sets
 from .keep import Keep, read_keep
-from .light import Mode, modes_of
+from .light import modes_of
 from .origin import Origin
 from .vertices import Vertices
 
@@ -36,7 +38,7 @@ from .vertices import Vertices
 class Below(NamedTuple):
     """What the model of the subalgebra is made of."""
 
-    fields: list[Field | tuple[Field, ...]]
+    fields: list[Listed]
     terms: Expr
     origin: Origin
 
@@ -45,7 +47,7 @@ class Below(NamedTuple):
 class Broken:
     """A model at stationary vevs. The rule `real` drops the conjugates of what counts as real."""
 
-    fields: Sequence[Field | tuple[Field, ...]]
+    fields: Sequence[Listed]
     terms: Expr
     supersymmetric: bool
     couplings: sympy.ImmutableMatrix
@@ -65,17 +67,8 @@ class Broken:
         return Coefficients(sympy.Tuple(self.terms, self.couplings, *self.vevs.values()), self.real)
 
     @cached_property
-    def _places(self) -> dict[Field, tuple[bool, int, int, int]]:
-        """For each multiplet: whether it is in no family; its set of fields, its number and its family."""
-        return {
-            part: (isinstance(x, Field), n, k, member)
-            for n, x in enumerate(self.fields)
-            for member, F in enumerate(family(x))
-            for k, part in enumerate(F.split(self.embedding))
-        }
-
-    def _place(self, row: Field) -> tuple[int, ...]:
-        return *self._places[slot_of(row).field], slot_of(row).conjugated
+    def _multiplets(self) -> Multiplets:
+        return Multiplets(self.fields, self.embedding)
 
     @cached_property
     def _matter(self) -> list[Block]:
@@ -86,7 +79,7 @@ class Broken:
         return [
             x
             for masses in self.spectra
-            for x in blocks_of(masses, orbit, keep, self._arithmetic, self._place)
+            for x in blocks_of(masses, orbit, keep, self._arithmetic, self._multiplets.place)
         ]
 
     @cached_property
@@ -104,7 +97,7 @@ class Broken:
                 f"these vevs leave {more} more gauge bosons massless than {self.embedding.algebra} has, and "
                 "those are left out; to keep them, use Vacuum(vacuum.unbroken, vacuum.vevs)",
                 VacuumWarning,
-                stacklevel=5,
+                stacklevel=6,
             )
         return blocks
 
@@ -124,88 +117,53 @@ class Broken:
 
         return [x for x in blocks if not x.squared or is_first(x)]
 
-    def _light_fields(self) -> tuple[list[Field | tuple[Field, ...]], dict[Field, Mode]]:
-        """The fields as a model lists them, and the mode of each."""
+    def _light_sets(self) -> list[LightSet]:
         modes = [mode for block in self._one_of_each_pair(self._matter) for mode in modes_of(block)]
-        sets: dict[Any, list[Mode]] = {}
-        exotic = []
-        for mode in sorted(modes, key=lambda mode: self._place(mode.lead)):
-            single, *origin, _, conjugate = self._place(mode.lead)
-            is_matter = not single if self.supersymmetric else not mode.block.squared
-            name = names.standard_name(mode, self._standard, is_matter)
-            if name and is_matter:
-                phase = names.lepton_phase(name, mode.lead, self._standard, self.embedding)
-                mode = mode._replace(column=[phase * x for x in mode.column])
-            key = name or ((*origin, conjugate, mode.real) if not single else len(sets))
-            sets.setdefault(key, []).append(mode)
-        listed, found, taken = list[Any](), dict[Field, Mode](), set[str]()
-        order = [*(name for name in self._standard if name != "H"), "H", "Hu", "Hd"]
-        for key in sorted(sets, key=lambda key: order.index(key) if key in order else len(order)):
-            higgs, members = key in order[-3:], []
-            for n, mode in enumerate(sets[key], 1):
-                name = (
-                    f"{key}{'' if higgs and len(sets[key]) == 1 else n}"
-                    if key in order
-                    else names.own_name(mode)
-                )
-                while name in taken:
-                    name += "'"
-                taken.add(name)
-                members.append(Field(name, mode.lead.irrep, real=mode.real, fermion=mode.lead.fermion))
-                found[members[-1]] = mode
-                asked = mode.block.has_light_masses or mode.block.keep.covers(mode.block.rows)
-                exotic += [name] * (bool(self._standard) and key not in order and not asked)
-            listed += members if higgs or isinstance(key, int) else [tuple(members)]
-        if exotic:
+        sets = light_sets(modes, self._multiplets, self._standard, self.supersymmetric)
+        if exotic := ", ".join(F.name for x in sets if x.exotic for F in family(x.fields)):
             warnings.warn(
-                f"massless exotics stay in the low-energy theory: {', '.join(exotic)}; "
-                "give them masses, or list them in keep",
+                f"massless exotics stay in the low-energy theory: {exotic}; give them masses, or list them "
+                "in keep",
                 stacklevel=4,
             )
-        return listed, found
+        return sets
 
-    def below(self, degree: int) -> Below:
-        """The light fields, with their terms up to a degree or a mass dimension."""
-        arithmetic, vectors, degree = self._arithmetic, self._vectors, degree * BOSON
-        listed, modes = self._light_fields()
-        light: dict[Field, list[Leg]] = {}
-        mixing = {}
-        for field, mode in modes.items():
-            own = FERMION if field.fermion else BOSON
-            column = [arithmetic.short(x, f"u_{field.name}_{n}") for n, x in enumerate(mode.column)]
-            mixing[field] = [
-                (arithmetic.rounded(arithmetic.conjugate(x)), row) for x, row in zip(column, mode.block.rows)
-            ]
-            for x, row in ((x, row) for x, row in zip(column, mode.block.rows) if x != 0):
-                light.setdefault(row, []).append(Leg(x, field, own))
-                for y, other in (
-                    conjugated(row, [(x, field)], arithmetic)
-                    if not (self.supersymmetric or field.real)
-                    else ()
-                ):
-                    light.setdefault(row.conjugate(), []).append(Leg(y, other, own))
+    def _effective(self, light: Values, degree: int) -> Combination:
+        """The terms of the light fields, from their parts in the multiplets."""
+        arithmetic, bosons = self._arithmetic, self._one_of_each_pair(self._vectors)
         vertices = Vertices(self.terms, self.embedding, self.vevs)
         theory = Exchange(vertices, self._one_of_each_pair(self._matter), arithmetic, not self.supersymmetric)
         values = diagrams.solution(theory, light, degree)
-        parts = [diagrams.effective(theory, values, degree), light_masses(self._matter, light, arithmetic)]
+        parts = [
+            diagrams.effective(theory, values, degree),
+            light_masses(self._matter, light, degree, arithmetic),
+        ]
         if degree >= 4 * FERMION and any(F.fermion for F in self._all):
-            bosons = self._one_of_each_pair(vectors)
-            parts.append(
-                vector_exchange(
-                    self._all, self.vevs, self.embedding, self.couplings, bosons, values, degree, arithmetic
-                )
-            )
-        total = {}
+            given = self._all, self.vevs, self.embedding, self.couplings
+            parts.append(vector_exchange(*given, bosons, values, degree, arithmetic))
+        total = Combination()
         for term in dict.fromkeys(term for part in parts for term in part):
-            summands = [part[term] for part in parts if term in part]
-            if sum(FERMION if F.fermion else BOSON for F in term.fields) <= degree:
-                total[term] = arithmetic.rounded(
-                    summands[0] if len(summands) == 1 else arithmetic.total([(x,) for x in summands])
-                )
+            first, *others = summands = [part[term] for part in parts if term in part]
+            total[term] = arithmetic.rounded(arithmetic.total([(x,) for x in summands]) if others else first)
+        return total
+
+    def below(self, degree: int) -> Below:
+        """The light fields, with their terms up to a degree or a mass dimension."""
+        arithmetic, sets = self._arithmetic, self._light_sets()
+        light: dict[Field, list[Leg]] = {}
+        mixing: dict[Field, list[tuple[Expr, Field]]] = {F: [] for x in sets for F in family(x.fields)}
+        for row, x, field in (part for x in sets for part in x.parts(self._multiplets, arithmetic)):
+            own = FERMION if field.fermion else BOSON
+            mixing[field].append((arithmetic.rounded(arithmetic.conjugate(x)), row))
+            light.setdefault(row, []).append(Leg(x, field, own))
+            if not (self.supersymmetric or field.real):
+                [(y, other)] = conjugated(row, [(x, field)], arithmetic)
+                light.setdefault(row.conjugate(), []).append(Leg(y, other, own))
+        total = self._effective(light, degree * BOSON)
         definitions = arithmetic.needed(*total.values(), *(x for terms in mixing.values() for x, _ in terms))
-        terms = Add(*(x * term.view() for term, x in total.items()))
         sums = tuple((F, linear(x)) for F, x in mixing.items())
-        return Below(listed, terms, Origin(self.embedding.algebra, sums, tuple(definitions.items())))
+        origin = Origin(self.embedding.algebra, sums, tuple(definitions.items()))
+        return Below([x.fields for x in sets], total.view(), origin)
 
     def thresholds(self, scale: Expr) -> tuple[Any, ...]:
         """Weinberg's and Hall's λ. A massive vector superfield has two spinors and a real scalar too."""

@@ -8,9 +8,8 @@ import sympy
 from mpmath import mp
 from random_models import random_model
 from sympy import I, Matrix, conjugate
-from vacua import embedding
 
-from sympy_clego import Invariant, Model, Vacuum, scalar_potential, superpotential
+from sympy_clego import Invariant
 
 pytestmark = pytest.mark.filterwarnings("ignore:the gauge anomalies", "ignore:massless exotics")
 

@@ -69,12 +69,19 @@ def test_minimal_su5_has_equal_down_and_electron_matrices():
     found = low.yukawa_matrices
     assert found["e"] == found["d"].T and found["d"] in (Z, -Z) and set(found) == set("ude")
     assert low.gauge_couplings == (g, g, sqrt(Rational(3, 5)) * g)
-    assert [x.name for x in low.mixing] == [*(x + n for x in ("Q", "uc", "dc", "L", "ec") for n in "12"), "Hu", "Hd"]
+    assert [x.name for x in low.mixing] == [
+        *(x + n for x in ("Q", "uc", "dc", "L", "ec") for n in "12"),
+        "Hu",
+        "Hd",
+    ]
 
 
 def test_the_dimension_five_operators_of_su5():
     model, vacuum = minimal_su5()
-    low, mass = model.low_energy(vacuum), abs(model.spectrum(vacuum).fermions["(3,1,-1/3)"].matrix.values()[0])
+    low, mass = (
+        model.low_energy(vacuum),
+        abs(model.spectrum(vacuum).fermions["(3,1,-1/3)"].matrix.values()[0]),
+    )
     h, f = Matrix([[2, 3], [3, 7]]), Matrix([[1, 5], [-4, 11]])
     W = (low.superpotential * mass).subs({Y: h.as_immutable(), Z: f.as_immutable()})
     Q, L, u, d = ([x.as_array() for x in low[name]] for name in ("Q", "L", "uc", "dc"))
@@ -91,7 +98,9 @@ def test_the_dimension_five_operators_of_su5():
 def current(bar, plain):
     """bar† σ̄^μ plain, for two rows of spinor components."""
     sigmas = sympy.eye(2), *map(msigma, (1, 2, 3))
-    return Matrix([-sum(x[s, t] * plain[s] * bar[t].conjugate() for s in (0, 1) for t in (0, 1)) for x in sigmas])
+    return Matrix(
+        [-sum(x[s, t] * plain[s] * bar[t].conjugate() for s in (0, 1) for t in (0, 1)) for x in sigmas]
+    )
 
 
 def dot(left, right):
@@ -185,7 +194,7 @@ def test_the_three_seesaws(messenger):
 
 @pytest.mark.filterwarnings("ignore:massless exotics", "ignore:these vevs leave")
 def test_matter_that_mixes_with_vector_like_fields():
-    """A 5bar and a 5 turn into the operator (FΣ)₅ T H̄, whose electron has -3/2 of the down quark's coupling."""
+    """A 5bar and a 5 turn into the operator (FΣ)₅ T H̄, with y_e/y_d = -3/2."""
     (T,), (F,), e = families("T", SU5.irrep(10), 1), families("F", SU5.irrep("5bar"), 1), standard_model(SU5)
     X, Xb, vacuum = Field("X", H.irrep), Field("Xb", Hb.irrep), Vacuum(e, {S: v * e.singlets(24)[0]})
     W = M * einsum("i,i", Xb, X) + sqrt(30) * einsum("i,ij,j", F, S, X) + yukawa(1, T, Xb, Hb)
@@ -202,7 +211,9 @@ def test_the_thresholds_of_the_missing_partners_75():
     P = Field("P", SU5.irrep(75))
     model = Model(P, superpotential=superpotential(P))
     three, two, one = model.thresholds(model.vacua(standard_model(SU5))[-1], scale)
-    found = ((3 * two - 2 * three - 3 * one / 5) / 6).subs(dict.fromkeys(model.superpotential.atoms(sympy.Symbol), 1))
+    found = ((3 * two - 2 * three - 3 * one / 5) / 6).subs(
+        dict.fromkeys(model.superpotential.atoms(sympy.Symbol), 1)
+    )
     assert sympy.expand_log(found, force=True, factor=True).expand() == 30 * log(5) - 36 * log(2)
 
 

@@ -5,8 +5,8 @@ import pickle
 import numpy as np
 import pytest
 import sympy
-from sympy import ImmutableMatrix, Matrix, MatrixSymbol, Rational, Symbol, log, symbols
 from random_models import random_model
+from sympy import ImmutableMatrix, Matrix, MatrixSymbol, Symbol, log, symbols
 
 from sympy_clego import (
     CleGoError,
@@ -15,13 +15,11 @@ from sympy_clego import (
     LieAlgebra,
     Model,
     Vacuum,
-    VacuumWarning,
     einsum,
     families,
     invariant,
     normal_form,
     standard_model,
-    superpotential,
     yukawa,
     yukawa_matrix,
 )
@@ -74,13 +72,18 @@ def test_symbols_and_numbers_give_one_theory():
     """The kernel needs an inverse of three rows, and the propagator one of five."""
     X, x = families("X", SU2.trivial, 4), symbols("x:6")
     R = Matrix([[x[0], 1, x[1], 2], [1, x[2], 0, x[3]], [x[4], 0, 3, x[5]]])
-    W = yukawa(R.T * R, X, X) + sum((n + 1) * invariant(A, B, F) + invariant(F, F, X[0]) for n, F in enumerate(X))
+    W = yukawa(R.T * R, X, X) + sum(
+        (n + 1) * invariant(A, B, F) + invariant(F, F, X[0]) for n, F in enumerate(X)
+    )
     full, numbers = Model(A, B, X, superpotential=W), dict(zip(x, (2, 1 + sympy.I, -3, 5, sympy.I, 4)))
     low, direct = full.low_energy(NOTHING), full.subs(numbers).low_energy(NOTHING)
     assert len(low.definitions) > 2 and len(low["X(1)"]) == 1
     for found in low.subs(numbers).doit(), low.subs({k: 1.0 * v for k, v in numbers.items()}):
         difference = normal_form(found.superpotential - direct.doit().superpotential)
-        assert all(abs(complex(term.as_independent(Invariant)[0])) < 1e-12 for term in sympy.Add.make_args(difference))
+        assert all(
+            abs(complex(term.as_independent(Invariant)[0])) < 1e-12
+            for term in sympy.Add.make_args(difference)
+        )
 
 
 def test_a_hierarchy_of_sixteen_orders_survives():
@@ -108,7 +111,9 @@ def test_keep_takes_irreps_fields_and_multiplets():
     assert full.low_energy(NOTHING).fields == () and full.low_energy(NOTHING).algebra == SU2
     for keep in "2", SU2.irrep(2), A, [B.multiplet(e, 2)]:
         assert [F.name for F in full.low_energy(NOTHING, keep=keep).fields] == ["A(2)", "B(2)"]
-        assert full.thresholds(NOTHING, scale, keep) == (12 * log(abs(full.spectrum(NOTHING).fermions[3].matrix[0]) / scale),)
+        assert full.thresholds(NOTHING, scale, keep) == (
+            12 * log(abs(full.spectrum(NOTHING).fermions[3].matrix[0]) / scale),
+        )
     low = full.low_energy(NOTHING, keep=("2", U))
     assert normal_form(low.superpotential.subs({F: x.parent for F, x in low.mixing.items()}) - W) == 0
 
@@ -119,7 +124,12 @@ def test_two_stages_give_the_theory_of_one():
     X, Xb, Y = Field("X", H.irrep), Field("Xb", Hb.irrep), MatrixSymbol("Y", 2, 2)
     T, F = families("T", SU5.irrep(10), 2), families("F", SU5.irrep("5bar"), 2)
     W = einsum("ij,ji", S, S) + einsum("ij,jk,ki", S, S, S) + M * einsum("i,i", Xb, X)
-    W += einsum("i,ij,j", Hb, S, H) + 2 * einsum("i,i", Hb, H) + yukawa(Y, T, F, Xb) + einsum("i,ij,j", Hb, S, X)
+    W += (
+        einsum("i,ij,j", Hb, S, H)
+        + 2 * einsum("i,i", Hb, H)
+        + yukawa(Y, T, F, Xb)
+        + einsum("i,ij,j", Hb, S, X)
+    )
     full = Model(S, H, Hb, X, Xb, T, F, superpotential=W)
     middle = full.low_energy(Vacuum(SU5.subalgebra(SU5), {}), keep=[S, H])
     low = middle.low_energy(middle.vacua(standard_model(SU5))[-1])
@@ -151,7 +161,12 @@ def test_gauge_couplings_are_matched():
     gL, gY, gB, gm, v = symbols("g_L g_Y g_B g_m v", positive=True)
     g = LieAlgebra("SU(2)xU(1)xU(1)")
     phi, probe = Field("phi", g.irrep("(2,1/2,0)")), Field("X", g.irrep("(1,2,3)"))
-    full = Model(phi, probe, potential=M**2 * invariant(probe, probe.conjugate()), gauge_couplings=[gL, Matrix([[gY, gm], [0, gB]])])
+    full = Model(
+        phi,
+        probe,
+        potential=M**2 * invariant(probe, probe.conjugate()),
+        gauge_couplings=[gL, Matrix([[gY, gm], [0, gB]])],
+    )
     vacuum = Vacuum(g.subalgebra("U(1)xU(1)xU(1)").with_charges(["1/2", 1, 0], [0, 0, 1]), {phi: (0, v)})
     [G], at = full.low_energy(vacuum).gauge_couplings, {gL: 2, gY: 3, gB: 5, gm: 7}
     # A singlet's squared coupling to the massless bosons is that to all, less that to the Z.
