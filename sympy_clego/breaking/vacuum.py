@@ -295,6 +295,8 @@ class Vacuum:
             if not are_equal(real, expression(sympy.conjugate(real)), _SOLVED):
                 raise CleGoError("V is not real; add conjugate terms")
             return spectrum
+        if expr.conjugate() == expr:
+            return spectrum
         for irrep, block in spectrum.items():
             matrix = _with_real_symbols(block.matrix)
             if not all(is_zero(x, -y.conjugate()) for x, y in zip(matrix, matrix.T)):

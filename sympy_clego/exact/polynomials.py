@@ -40,6 +40,11 @@ class Polynomial:
     def __len__(self) -> int:
         return sum(map(len, self.parts.values()))
 
+    @property
+    def order(self) -> int:
+        """The least degree of a term in the small variables."""
+        return min((degree for _, degree, _ in self.parts), default=ANY_ORDER)
+
     def __add__(self, other: "Polynomial") -> "Polynomial":
         return self.ring.sum((self, other))
 

@@ -4,40 +4,41 @@ A vector z over an irrep's orthonormal states has the *coordinates* uₛ = zₛ 
 and every conjugation matrix is a table of integers divided by one square root.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import lcm
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq
 
-from ..exact.arrays import WORD, Array, integers, size_in_bytes
+from ..exact.arrays import Array, integers, size_in_bytes
+from ..exact.modular import points
 from ..exact.numbers import rational_root
-from ..exact.tables import Table
-from ..support.cache import cached
+from ..exact.tables import Table, summed
+from ..support.cache import cached, memoised
 from .characters import products, weyl
 from .characters.cartan import CartanType, Weight
 from .couplings.channel import Channel
-from .couplings.sizes import allowed_entries, rough_entries
+from .couplings.sizes import allowed_entries, rough_entries, size_bound
 from .modules.conjugation import conjugation
 from .modules.module import check_states, module
+from .slices import entrywise, lowest_state, shape, slices, squared_norms, top_square
 
 # An entry and a state of a table cost as much as so many coefficients.
-_ENTRY_COST, _STATE_COST = 3, 100
+_ENTRY_COST, _STATE_COST = 2, 100
+# Beyond so many entries, a table is read in slices.
+_LARGE = 1_000_000
 
 
 def _table_bytes(table: Table) -> int:
     return sum(map(size_in_bytes, (*table.legs, table.value)))
 
 
-def _product(*factors: Array, summands: int = 1) -> Array:
-    """Entry by entry; on machine words if even a sum of so many results fits one."""
-    for factor in factors:
-        summands *= int(np.abs(factor).max())
-    first, *others = (factor.astype(np.int64 if summands < WORD else object) for factor in factors)
-    for factor in others:
-        first *= factor
-    return first
+@memoised
+def _is_large(channel: Channel) -> bool:
+    """A table with a singlet is as soon built as one slice."""
+    return min(shape(channel)) > 1 and size_bound(channel, _LARGE) > _LARGE
 
 
 class Fusion(NamedTuple):
@@ -46,7 +47,26 @@ class Fusion(NamedTuple):
     channel: Channel
 
     def table(self) -> Table:
+        if self.large:
+            return summed(self.slices([None] * 3), self.shape)._replace(square=self.square())
         return _whole_table(self.channel)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return shape(self.channel)
+
+    @property
+    def large(self) -> bool:
+        return _is_large(self.channel)
+
+    def slices(self, masks: Sequence[Array | None]) -> Iterator[tuple[fmpq, Table]]:
+        return slices(self.channel, masks)
+
+    def square(self) -> int:
+        return top_square(self.channel) if self.large else self.table().square
+
+    def extreme_state(self, lowest: bool) -> dict[tuple[int, int], int]:
+        return lowest_state(self.channel) if lowest else self.channel.top.entries
 
     def rows(self, states: Sequence[int], scaled: bool = True) -> Table:
         """The part of the table that gives some ascending states, up to a factor, without the rest.
@@ -58,7 +78,7 @@ class Fusion(NamedTuple):
             (k, *pair, x) for k, state in zip(states, channel.states(states)) for pair, x in state.items()
         ]
         k, a, b, x = map(integers, zip(*entries))
-        return _scaled(channel, k, a, b, x) if scaled else Table((k, a, b), x, _shape(channel))
+        return _scaled(channel, k, a, b, x) if scaled else Table((k, a, b), x, shape(channel))
 
     def cost(self, roughly: bool) -> int:
         check_states(self.channel.algebra, self.channel.target)
@@ -66,16 +86,12 @@ class Fusion(NamedTuple):
         return _ENTRY_COST * entries + _STATE_COST * self.channel.dim
 
 
-def _shape(channel: Channel) -> tuple[int, ...]:
-    return channel.dim, *(weyl.dimension(channel.algebra, side) for side in (channel.left, channel.right))
-
-
 def _scaled(channel: Channel, k: Array, a: Array, b: Array, x: Array) -> Table:
     """Scale rows of which only the direction is right, so that their squared norms go as their states'."""
-    left, right = (integers(side.integer_norms) for side in (channel.product.v, channel.product.w))
-    shares = _product(x, x, left[a], right[b], summands=len(x))
-    squares = np.zeros(channel.dim, shares.dtype)
-    np.add.at(squares, k, shares)
+    left, right = (
+        integers(module(channel.algebra, side).integer_norms) for side in (channel.left, channel.right)
+    )
+    squares = np.array(squared_norms(k, x, entrywise(left[a], right[b]), channel.dim), object)
     states, norms = squares.nonzero()[0].tolist(), module(channel.algebra, channel.target).norms
     unit = int(squares[states[0]]) * int(norms[states[0]])
     scales = [rational_root(norms[s] * unit / int(squares[s])) for s in states]
@@ -83,11 +99,13 @@ def _scaled(channel: Channel, k: Array, a: Array, b: Array, x: Array) -> Table:
     whole = integers([int(scale * common) for scale in scales])
     factors = np.zeros(channel.dim, whole.dtype)
     factors[states] = whole
-    return Table((k, a, b), _product(x, factors[k]), _shape(channel), unit * common**2)
+    return Table((k, a, b), entrywise(x, factors[k]), shape(channel), unit * common**2)
 
 
 @cached(_table_bytes)
 def _whole_table(channel: Channel) -> Table:
+    if channel.dim == 1:  # Its highest state is all, and no operator of the product is needed.
+        return Fusion(channel).rows([0])
     return _scaled(channel, *channel.unfold(channel.table()))
 
 
@@ -111,6 +129,13 @@ def _conjugation_table(step: Conjugation) -> Table:
     return Table((k, s), x, (len(rows), len(rows)), common**2)
 
 
+@cached(size_in_bytes)
+def _charges(algebra: CartanType, highest: Weight) -> Array:
+    """The weights, as single numbers that add up as they do."""
+    weights = np.array(module(algebra, highest).weights, np.int64)
+    return weights @ points("weights", weights.shape[1], 1)[0]
+
+
 @dataclass(frozen=True)
 class LieSymmetry:
     """The `Symmetry` of an algebra, whose irreps go by their highest weights."""
@@ -129,6 +154,9 @@ class LieSymmetry:
 
     def norms(self, a: Weight) -> list[int]:
         return module(self.algebra, a).integer_norms
+
+    def charges(self, a: Weight) -> Array:
+        return _charges(self.algebra, a)
 
     def order(self, a: Weight) -> tuple[int, Weight]:
         return products.order_key(self.algebra, a)

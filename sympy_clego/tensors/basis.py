@@ -15,12 +15,16 @@ from ..exact.numbers import rational_root
 from ..support.cache import cached
 from ..support.limits import check_limit
 from ..support.progress import progress
-from .candidates import candidates
+from .candidates import Scales, all_trees, fewest_trees
+from .crossing import crossed_trees
 from .evaluation import RATIONALS, RESIDUES, Evaluator
-from .nodes import nodes_for
+from .nodes import neutral_points, nodes_for
 from .pattern import Pattern, count
 from .symmetrise import Partition, adapted_basis
-from .tree import Leaf, Node, Sum, Tree, graft, square
+from .tree import Leaf, Node, Sum, Tree, graft, has_large_step, square, summands
+
+# So many sets of sparse points are tried on large trees, before dense ones.
+_ATTEMPTS = 4
 
 
 class BasisElement(NamedTuple):
@@ -41,19 +45,32 @@ class _Space:
         self.pattern = pattern
         for irrep in pattern.irreps:
             pattern.symmetry.check_size(irrep)
-        vectors = [points(n, pattern.symmetry.dimension(a), size) for n, a in enumerate(pattern.irreps)]
-        self._residues = Evaluator(RESIDUES, vectors)
         self._exact: tuple[Evaluator[Array], fmpq_mat] | None = None
         self._leaves: list[Tree] = [Leaf(field) for field in range(len(pattern.irreps))]
-        self.trees: list[Tree] = []
-        span = Span()
+        vectors = [points(n, pattern.symmetry.dimension(a), size) for n, a in enumerate(pattern.irreps)]
+        self._residues = Evaluator(RESIDUES, vectors)
+        candidates = all_trees(pattern)
+        self.trees = crossed_trees(pattern, candidates[:size]) or self._independent(candidates, size)
+
+    def _independent(self, candidates: Sequence[Tree], size: int) -> list[Tree]:
+        """Sparse points can prove trees independent, but it takes dense ones to show that one is not."""
+        scales, first = Scales(), list(candidates[:size])
+        scales.weigh(candidates[: fewest_trees(self.pattern, size)])
+        if len(candidates) == size:
+            return first
+        for attempt in range(_ATTEMPTS * has_large_step(*first)):
+            evaluate, span = Evaluator(RESIDUES, neutral_points(self.pattern, size, size, attempt)), Span()
+            if all(span.add(self._values(evaluate, tree, self._leaves)) for tree in first):
+                return first
+        span, kept = Span(), []
         with progress("invariants", size, "invariants") as advance:
-            for tree in candidates(pattern, size):
+            for tree in candidates:
+                scales.weigh([tree])
                 if span.add(self._values(self._residues, tree, self._leaves)):
-                    self.trees.append(tree)
+                    kept.append(tree)
                     advance(1)
                     if len(span) == size:
-                        return
+                        return kept
         raise ArithmeticError("fewer invariants than the characters give; please report this fault")
 
     def _values(self, evaluate: Evaluator[Array], tree: Tree, fields: Sequence[Tree]) -> Array:
@@ -64,13 +81,14 @@ class _Space:
 
     def _action(self, fields: Sequence[Tree], factor: fmpq) -> fmpq_mat:
         """Row n is `factor` times tree n with other trees put for its fields, over the trees."""
-        if self._exact is None:
+        if self._exact is None and not has_large_step(*self.trees):
             # Often each tree only changes its sign, and that shows without exact values.
             old, new = (nmod_mat(self._rows(self._residues, x), PRIME) for x in (self._leaves, fields))
             rows = (new * old.inv() * residue(factor)).tolist()
             signs = [[(m == n) * (1 if x == 1 else -1) for m, x in enumerate(r)] for n, r in enumerate(rows)]
             if nmod_mat(signs, PRIME) == nmod_mat(rows, PRIME):
                 return fmpq_mat(signs)
+        if self._exact is None:
             vectors, inverse = nodes_for(self.pattern, self.trees)
             self._exact = Evaluator(RATIONALS, vectors), inverse
         evaluate, inverse = self._exact
@@ -84,16 +102,21 @@ class _Space:
 
     def conjugation(self) -> fmpq_mat | None:
         """The action of complex conjugation, if that maps the pattern to itself."""
-        symmetry, arguments, irreps, partners = self.pattern
-        if not self.pattern.self_conjugate():
-            return None
-        fields = [Node(symmetry.conjugation(irreps[n]), (Leaf(n),)) for n in partners if n is not None]
-        factor = fmpq(1)
-        for field in arguments:
-            factor /= rational_root(fmpq(square(fields[field])))
-            if field < (partners[field] or 0):  # The conjugate's matrix is the inverse only up to this sign.
-                factor *= symmetry.conjugation_sign(irreps[field])
-        return self._action(fields, factor)
+        return self._action(*conjugated_fields(self.pattern)) if self.pattern.self_conjugate() else None
+
+
+def conjugated_fields(pattern: Pattern) -> tuple[list[Tree], fmpq]:
+    """An invariant's complex conjugate is the invariant with these trees for its fields, times the factor."""
+    symmetry, arguments, irreps, partners = pattern
+    fields: list[Tree] = [
+        Node(symmetry.conjugation(irreps[n]), (Leaf(n),)) for n in partners if n is not None
+    ]
+    factor = fmpq(1)
+    for field in arguments:
+        factor /= rational_root(fmpq(square(fields[field])))
+        if field < (partners[field] or 0):  # The conjugate's matrix is the inverse only up to this sign.
+            factor *= symmetry.conjugation_sign(irreps[field])
+    return fields, factor
 
 
 @cached(lambda elements: 300 * len(elements) ** 2 + 2000)
@@ -115,6 +138,9 @@ def basis(pattern: Pattern) -> list[BasisElement]:
     exchanges = [[space.exchange(a, b) for a, b in zip(fields, fields[1:])] for fields in pattern.classes()]
     elements = []
     for vector, symmetry in adapted_basis(size, exchanges, space.conjugation() if size > 1 else None):
-        terms = [(x, tree) for x, tree in zip(vector, space.trees) if x]
-        elements.append(BasisElement(Sum(*zip(*terms)), symmetry))
+        terms: dict[Tree, fmpq] = {}
+        for x, tree in zip(vector, space.trees):
+            for y, term in summands(tree) if x else ():
+                terms[term] = terms.get(term, 0) + x * y
+        elements.append(BasisElement(Sum(*zip(*((x, term) for term, x in terms.items() if x))), symmetry))
     return elements

@@ -4,12 +4,13 @@ The first half of the arguments is coupled from left to right, so is the second,
 """
 
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Container, Iterable, Sequence
+from itertools import combinations
 from typing import NamedTuple, cast
 
+from ..support.cache import cached
 from ..support.limits import check_limit, limit
-from .pattern import Pattern
+from .pattern import Pattern, count
 from .symmetry import Fusion, Label, Symmetry
 from .tree import Leaf, Node, Tree, parts
 
@@ -65,12 +66,9 @@ def _combs(pattern: Pattern, slots: range, steps: Sequence[_Choices]) -> list[_C
     return combs
 
 
-def _trees(pattern: Pattern) -> Iterator[Tree]:
-    """All of them, those with smaller messengers first."""
+def _halves(pattern: Pattern) -> list[tuple[_Comb, _Comb]]:
+    """Of all trees, those with smaller messengers first."""
     symmetry, size = pattern.symmetry, len(pattern.arguments)
-    if size == 1:
-        yield Leaf(0)
-        return
     first, second = range((size + 1) // 2), range((size + 1) // 2, size)
     available = pattern.content(second)
     partner = {a: b for a in pattern.content(first) if (b := symmetry.dual(a)) in available}
@@ -90,21 +88,69 @@ def _trees(pattern: Pattern) -> Iterator[Tree]:
         path = pair[0].path + pair[1].path
         return sorted((dims[a] for a, _ in path), reverse=True), [(places[a], copy) for a, copy in path]
 
-    for left, right in sorted(pairs, key=order):
-        yield _couple(symmetry, left, right, symmetry.trivial, 0).tree
+    return sorted(pairs, key=order)
 
 
-def candidates(pattern: Pattern, least: int) -> Iterator[Tree]:
-    """The trees, refused once their tables are too large in all. The `least` needed are weighed at once."""
-    trees, weighed, total = _trees(pattern), set(), 0
-    rough: list[Fusion] = []
-    for batch in chain([list(islice(trees, least))], ([tree] for tree in trees)):
-        for step in (cast(Fusion, part.step) for part in parts(*batch) if isinstance(part, Node)):
-            if step not in weighed:
-                weighed.add(step)
-                rough.append(step)
-                total += step.cost(True)
-                while rough and total > limit("coefficients"):
-                    total -= rough[-1].cost(True) - rough.pop().cost(False)
-                check_limit("coefficients", total, "the set of couplings behind these invariants")
-        yield from batch
+def all_trees(pattern: Pattern) -> list[Tree]:
+    """In the order in which they are tried."""
+    if len(pattern.arguments) == 1:
+        return [Leaf(0)]
+    return [_couple(pattern.symmetry, *pair, pattern.symmetry.trivial, 0).tree for pair in _halves(pattern)]
+
+
+def _without(pattern: Pattern, arguments: Sequence[int], pair: tuple[int, int]) -> Pattern:
+    return pattern._replace(arguments=tuple((Counter(arguments) - Counter(pair)).elements()))
+
+
+@cached(lambda factors: 200 * len(factors))
+def _factors(pattern: Pattern, slots: range) -> dict[Label, tuple[int, int]]:
+    """The irreps in which all covariants of some arguments are multiples of the invariant of two fields.
+
+    That is so where the other arguments alone have as many.
+    """
+    arguments, content, found = [pattern.arguments[slot] for slot in slots], pattern.content(slots), {}
+    for pair in dict.fromkeys(combinations(arguments, 2)):
+        if count(pattern._replace(arguments=pair)):
+            rest = _without(pattern, arguments, pair)
+            fewer = rest.content(range(len(slots) - 2)) if len(slots) > 2 else {pattern.symmetry.trivial: 1}
+            found.update({irrep: pair for irrep, copies in fewer.items() if content[irrep] == copies})
+    return found
+
+
+def fewest_trees(pattern: Pattern, size: int) -> int:
+    """It takes at least so many of the first trees to find `size` independent ones.
+
+    Of the multiples of a quadratic invariant, only as many are independent as the other arguments have.
+    """
+    degree, multiples = len(pattern.arguments), Counter[tuple[int, int]]()
+    for number, halves in enumerate(_halves(pattern) if degree > 4 else (), 1):
+        factors = (
+            _factors(pattern, range(start, start + n)).get(irrep)
+            for start, half in zip((0, (degree + 1) // 2), halves)
+            for n, (irrep, _) in enumerate(half.path, 2)
+        )
+        if pair := next(filter(None, factors), None):
+            multiples[pair] += 1
+        size -= not pair or multiples[pair] <= count(_without(pattern, pattern.arguments, pair))
+        if not size:
+            return number
+    return size
+
+
+class Scales:
+    """Adds up the sizes of the tables behind some trees, and refuses them once they are too large in all."""
+
+    def __init__(self) -> None:
+        self._weighed: set[Fusion] = set()
+        self._rough: list[Fusion] = []
+        self._total = 0
+
+    def weigh(self, trees: Iterable[Tree]) -> None:
+        for step in (cast(Fusion, part.step) for part in parts(*trees) if isinstance(part, Node)):
+            if step not in self._weighed:
+                self._weighed.add(step)
+                self._rough.append(step)
+                self._total += step.cost(True)
+                while self._rough and self._total > limit("coefficients"):
+                    self._total -= self._rough[-1].cost(True) - self._rough.pop().cost(False)
+                check_limit("coefficients", self._total, "the set of couplings behind these invariants")

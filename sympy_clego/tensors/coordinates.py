@@ -10,13 +10,13 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from ..exact.arrays import Array
-from ..exact.modular import Span, points
+from ..exact.modular import PRIME, Span, points, residue
 from ..support.cache import cached
-from .basis import basis
+from .basis import basis, conjugated_fields
 from .evaluation import RATIONALS, RESIDUES, Evaluator
 from .nodes import Nodes, nodes_for
 from .pattern import Pattern
-from .tree import Tree
+from .tree import Tree, graft
 
 
 def _with_unit(vectors: Sequence[Array]) -> list[Array]:
@@ -41,6 +41,16 @@ def coordinates(pattern: Pattern, tree: Tree) -> list[fmpq]:
     vectors, inverse = nodes(pattern)
     values = Evaluator(RATIONALS, _with_unit(vectors))(tree)[:, 0]
     return list((fmpq_mat([values.tolist()]) * inverse).entries())
+
+
+@cached(lambda rows: 100 * len(rows) ** 2)
+def conjugates(pattern: Pattern) -> Array:
+    """Row n is the complex conjugate of element n over the basis, modulo the prime."""
+    (vectors, inverse), (fields, factor) = nodes(pattern), conjugated_fields(pattern)
+    evaluate = Evaluator(RESIDUES, [x.astype(np.int64) % PRIME for x in vectors])
+    trees = (graft(element.tree, lambda n: fields[pattern.arguments[n]]) for element in basis(pattern))
+    rows = fmpq_mat([evaluate(tree)[:, 0].tolist() for tree in trees]) * inverse * factor
+    return np.array([list(map(residue, row)) for row in rows.tolist()])
 
 
 def are_independent(pattern: Pattern, trees: Sequence[Tree]) -> bool:

@@ -2,30 +2,34 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar, cast
 
 import numpy as np
 from flint import fmpq
 
 from ..exact.arrays import Array
 from ..exact.modular import PRIME, residue
-from ..exact.polynomials import Polynomial, PolynomialRing
-from ..exact.tables import Table
+from ..exact.polynomials import ANY_ORDER, Polynomial, PolynomialRing
+from ..exact.tables import Table, summed
 from ..support.progress import progress
-from .tree import Leaf, Node, Sum, Tree, parts
+from .symmetry import Fusion, Step
+from .tree import Leaf, Node, Sum, Tree, is_large, parts, slices, summands, within
 
 V = TypeVar("V")
 #: The nonzero coordinates of a vector.
 Coordinates = Mapping[int, Polynomial]
 
 _ENTRIES_AT_ONCE = 1 << 18
+# A vector is dense if more than this share of its coordinates is nonzero.
+_DENSE = 0.05
+_NEVER = 2 * ANY_ORDER
 
 
 class Domain(Protocol[V]):
     """A kind of vector."""
 
-    def apply(self, table: Table, inputs: Sequence[V]) -> V:
-        """A table's integers applied to some vectors."""
+    def apply(self, step: Step, inputs: Sequence[V]) -> V:
+        """A step's integers applied to some vectors."""
 
     def combine(self, coefficients: Sequence[fmpq], inputs: Sequence[V]) -> V:
         """A rational combination of some vectors."""
@@ -42,7 +46,7 @@ class Evaluator(Generic[V]):
         if tree not in self._values:
             inputs = list(map(self, tree.inputs))
             if isinstance(tree, Node):
-                self._values[tree] = self._domain.apply(tree.step.table(), inputs)
+                self._values[tree] = self._domain.apply(tree.step, inputs)
             elif isinstance(tree, Sum):
                 self._values[tree] = self._domain.combine(tree.coefficients, inputs)
         return self._values[tree]
@@ -59,9 +63,18 @@ class Points:
             array.astype(object, copy=False) if self._exact else (array % PRIME).astype(np.int64, copy=False)
         )
 
-    def apply(self, table: Table, inputs: Sequence[Array]) -> Array:
-        if self._exact:  # Exact arithmetic is dear, and exact points are often sparse.
-            table = table.take(_reached(table, [np.count_nonzero(vectors, axis=0) > 0 for vectors in inputs]))
+    def apply(self, step: Step, inputs: Sequence[Array]) -> Array:
+        masks = [None, *(np.count_nonzero(vectors, axis=0) > 0 for vectors in inputs)]
+        if not is_large(step):
+            return self._applied(within(step.table(), masks), inputs)
+        total = self._reduced(np.zeros((len(inputs[0]), cast(Fusion, step).shape[0]), np.int64))
+        for factor, table in slices(step, masks):
+            reached = mask_of(table.legs[0], table.shape[0])
+            terms = total[:, reached], self._applied(table, inputs)[:, reached]
+            total[:, reached] = self.combine((fmpq(1), factor), terms)
+        return total
+
+    def _applied(self, table: Table, inputs: Sequence[Array]) -> Array:
         value, width = self._reduced(table.value), 1 + _ENTRIES_AT_ONCE // (1 + len(table.value))
         result = np.zeros((len(inputs[0]), table.shape[0]), value.dtype)
         for first in range(0, len(result), width):
@@ -88,24 +101,35 @@ class Polynomials:
     def __init__(self, ring: PolynomialRing) -> None:
         self._ring = ring
 
-    def apply(self, table: Table, inputs: Sequence[Coordinates]) -> Coordinates:
+    def apply(self, step: Step, inputs: Sequence[Coordinates]) -> Coordinates:
+        table = step.table()
         left, right = (*inputs, dict.fromkeys(inputs[0], self._ring.one))[:2]
-        rows: dict[int, list[tuple[int, Polynomial, Polynomial]]] = {}
-        columns = table.value, table.legs[0], table.legs[1], table.legs[-1]
-        for x, k, a, b in zip(*(column.tolist() for column in columns)):
+        rows: dict[int, dict[tuple[int, int], fmpq]] = {}
+        first, second = table.legs[1], table.legs[-1]
+        if left is right:  # In a square, each product is made once.
+            first, second = np.minimum(first, second), np.maximum(first, second)
+        for x, k, a, b in zip(*(column.tolist() for column in (table.value, table.legs[0], first, second))):
             if a in left and b in right:
-                rows.setdefault(k, []).append((x, left[a], right[b]))
+                row = rows.setdefault(k, {})
+                row[a, b] = row.get((a, b), 0) + x
         result = {}
-        with progress("polynomial", len(table.value), "entries") as advance:
+        with progress("polynomial", sum(map(len, rows.values())), "entries") as advance:
             for k, products in rows.items():
-                if total := self._ring.dot(products):
+                if total := self._ring.dot((x, left[a], right[b]) for (a, b), x in products.items() if x):
                     result[k] = total
                 advance(len(products))
         return result
 
     def combine(self, coefficients: Sequence[fmpq], inputs: Sequence[Coordinates]) -> Coordinates:
         sums = (
-            (k, self._ring.sum(vector[k] * x for x, vector in zip(coefficients, inputs) if k in vector))
+            (
+                k,
+                self._ring.sum(
+                    vector[k] if x == 1 else vector[k] * x
+                    for x, vector in zip(coefficients, inputs)
+                    if k in vector
+                ),
+            )
             for k in dict.fromkeys(k for vector in inputs for k in vector)
         )
         return {k: total for k, total in sums if total}
@@ -121,38 +145,74 @@ class Fixed:
         return self.entries
 
 
-def _mask(indices: Array, size: int) -> Array:
+def mask_of(indices: Array | Sequence[int], size: int) -> Array:
+    """True at some indices."""
     mask = np.zeros(size, bool)
     mask[indices] = True
     return mask
 
 
-def _reached(table: Table, masks: Sequence[Array]) -> Array:
-    """The entries all of whose inputs lie in some masks."""
-    return np.logical_and.reduce([mask[leg] for mask, leg in zip(masks, table.legs[1:])]).nonzero()[0]
+def _joined(pairs: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
+    states, orders = map(np.concatenate, zip(*pairs))
+    return states, orders
 
 
-def _pruned(tree: Tree, slots: Sequence[Coordinates], outputs: Sequence[int]) -> Tree:
-    """The tree with only those entries that have nonzero inputs and lead to a wanted output."""
-    order, tables = parts(tree), {}
-    reached: dict[Tree, Array] = {Leaf(n): np.array(list(vector), np.int64) for n, vector in enumerate(slots)}
-    for part in order:
+def _least(states: Array, orders: Array, size: int) -> Array:
+    """For each state, the least of its orders."""
+    least = np.full(size, _NEVER)
+    np.minimum.at(least, states, orders)
+    return least
+
+
+def _pruned(tree: Tree, slots: Sequence[Coordinates], outputs: Sequence[int], order: int) -> Tree:
+    """The tree with only those entries that have nonzero inputs and lead to a wanted output.
+
+    Each coordinate has a least order in the small variables, and so has all that multiplies it on the way to
+    the root. An entry is dropped if the sum of those exceeds `order`. A large step whose inputs are both
+    dense is read only once its wanted outputs are known.
+    """
+    nodes, tables, postponed = parts(tree), {}, {}
+    # Both hold some states with an order for each, perhaps more than once.
+    inside: dict[Tree, tuple[Array, Array]] = {
+        Leaf(n): (np.array(list(vector), np.int64), np.array([x.order for x in vector.values()], np.int64))
+        for n, vector in enumerate(slots)
+    }
+    outside = {tree: [(np.array(outputs, np.int64), np.zeros(len(outputs), np.int64))]}
+
+    def orders(node: Node, legs: Sequence[Array], shape: Sequence[int]) -> list[Array]:
+        return [_least(*inside[x], size)[leg] for x, size, leg in zip(node.inputs, shape[1:], legs[1:])]
+
+    for part in nodes:
         if isinstance(part, Node):
-            table = part.step.table()
-            masks = [_mask(reached[inner], size) for inner, size in zip(part.inputs, table.shape[1:])]
-            tables[part] = table.take(_reached(table, masks))
-            reached[part] = tables[part].legs[0]
+            large = is_large(part.step)
+            shape = cast(Fusion, part.step).shape if large else (table := part.step.table()).shape
+            masks = [mask_of(inside[inner][0], size) for inner, size in zip(part.inputs, shape[1:])]
+            if large and min(mask.mean() for mask in masks) > _DENSE:
+                postponed[part], inside[part] = (
+                    (shape, masks),
+                    (np.arange(shape[0]), np.zeros(shape[0], np.int64)),
+                )
+                continue
+            entries = [None, *masks]
+            table = tables[part] = (
+                summed(slices(part.step, entries), shape) if large else within(table, entries)
+            )
+            inside[part] = table.legs[0], np.sum(orders(part, table.legs, shape), axis=0)
         elif isinstance(part, Sum):
-            reached[part] = np.concatenate([reached[inner] for inner in part.inputs])
-    needed = {tree: [np.array(outputs, np.int64)]}
-    for part in reversed(order):
-        wanted = [np.concatenate(needed[part])] * (1 + len(part.inputs))
+            inside[part] = _joined([inside[inner] for inner in part.inputs])
+    for part in reversed(nodes):
+        wanted = [_joined(outside[part])] * (1 + len(part.inputs))
         if isinstance(part, Node):
+            if part in postponed:
+                shape, masks = postponed[part]
+                tables[part] = summed(slices(part.step, [mask_of(wanted[0][0], shape[0]), *masks]), shape)
             table = tables[part]
-            tables[part] = table.take(_mask(wanted[0], table.shape[0])[table.legs[0]].nonzero()[0])
-            wanted = list(tables[part].legs)
-        for inner, indices in zip(part.inputs, wanted[1:]):
-            needed.setdefault(inner, []).append(indices)
+            own = orders(part, table.legs, table.shape)
+            total = sum(own, _least(*wanted[0], table.shape[0])[table.legs[0]])
+            tables[part] = table.take(kept := (total <= order).nonzero()[0])
+            wanted[1:] = [(leg, (total - x)[kept]) for leg, x in zip(tables[part].legs[1:], own)]
+        for inner, states in zip(part.inputs, wanted[1:]):
+            outside.setdefault(inner, []).append(states)
     steps = {node: Fixed(table) for node, table in tables.items()}
 
     def rebuilt(part: Tree) -> Tree:
@@ -165,7 +225,19 @@ def _pruned(tree: Tree, slots: Sequence[Coordinates], outputs: Sequence[int]) ->
 
 
 def polynomial_value(
-    ring: PolynomialRing, tree: Tree, slots: Sequence[Coordinates], outputs: Sequence[int] = (0,)
+    ring: PolynomialRing,
+    tree: Tree,
+    slots: Sequence[Coordinates],
+    outputs: Sequence[int] = (0,),
+    known: dict[Tree, Coordinates] | None = None,
 ) -> Coordinates:
-    """Some outputs of a tree's integer value. Only the entries that matter are visited."""
-    return Evaluator(Polynomials(ring), slots)(_pruned(tree, slots, outputs))
+    """Some outputs of a tree's integer value. Only the entries that matter are visited.
+
+    The elements of a basis share their terms, whose values at these slots and outputs are kept in `known`.
+    """
+    known, domain = {} if known is None else known, Polynomials(ring)
+    coefficients, terms = zip(*summands(tree))
+    if new := tuple(term for term in terms if term not in known):
+        pruned = _pruned(Sum((fmpq(1),) * len(new), new), slots, outputs, ring.order)
+        known.update(zip(new, map(Evaluator(domain, slots), pruned.inputs)))
+    return domain.combine(coefficients, [known[term] for term in terms])

@@ -12,7 +12,7 @@ from flint import fmpq
 from ..exact.tables import Table
 from ..support.limits import check_limit
 from .evaluation import Evaluator, Fixed
-from .symmetry import Fusion
+from .symmetry import Fusion, Step
 from .tree import Node, Tree, parts
 
 #: Integers over tuples of states of the leaves.
@@ -28,8 +28,8 @@ def _entries(table: Table) -> Iterator[tuple[int, ...]]:
 class _Tensors:
     """Vectors whose entries are states."""
 
-    def apply(self, table: Table, inputs: Sequence[Mapping[int, State]]) -> Mapping[int, State]:
-        left, right = inputs
+    def apply(self, step: Step, inputs: Sequence[Mapping[int, State]]) -> Mapping[int, State]:
+        table, (left, right) = step.table(), inputs
         sizes: dict[int, int] = {}
         for k, a, b, _ in _entries(table):
             sizes[k] = sizes.get(k, 0) + len(left[a]) * len(right[b])

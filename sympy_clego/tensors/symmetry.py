@@ -1,14 +1,19 @@
 """All that this package asks of a symmetry. It knows no roots and no weights."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
+from flint import fmpq
+
+from ..exact.arrays import Array
 from ..exact.tables import Table
 
 #: The name of an irrep, which only the symmetry reads.
 Label = tuple[Any, ...]
 #: A direct sum, as the multiplicity of each irrep.
 Irreps = Mapping[Label, int]
+#: For each leg of a step, which of its states matter. None stands for all.
+Masks = Sequence[Array | None]
 
 
 class Step(Hashable, Protocol):
@@ -20,6 +25,23 @@ class Step(Hashable, Protocol):
 
 class Fusion(Step, Protocol):
     """The projection of a product of two irreps on one copy of an irrep in it."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of states of each leg."""
+
+    @property
+    def large(self) -> bool:
+        """Whether it is to be read in slices, and not as a whole table."""
+
+    def slices(self, masks: Masks) -> Iterator[tuple[fmpq, Table]]:
+        """Of a large one: the entries within some masks, as tables that each have a factor."""
+
+    def square(self) -> int:
+        """That of the table, which need not be built for it."""
+
+    def extreme_state(self, lowest: bool) -> dict[tuple[int, int], int]:
+        """The direction of the first or the last state, over pairs of states. Its irrep is not built."""
 
     def rows(self, states: Sequence[int], scaled: bool = True) -> Table:
         """The entries that give some ascending states, up to one factor; unless `scaled`, one for each."""
@@ -43,6 +65,9 @@ class Symmetry(Hashable, Protocol):
 
     def norms(self, a: Label) -> Sequence[int]:
         """The squared norm of each of the orthogonal states that tables refer to."""
+
+    def charges(self, a: Label) -> Array:
+        """An integer for each state. Those of the states in a term of an invariant add up to 0."""
 
     def order(self, a: Label) -> Any:
         """Sorts irreps as they stand in a product."""

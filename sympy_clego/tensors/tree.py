@@ -5,12 +5,13 @@ The *integer value* of a tree comes from its tables' integers alone, without the
 
 from collections.abc import Callable, Iterator
 from math import prod
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
+import numpy as np
 from flint import fmpq
 
 from ..exact.tables import Table
-from .symmetry import Step
+from .symmetry import Fusion, Masks, Step
 
 Tree: TypeAlias = "Leaf | Node | Sum"
 
@@ -38,7 +39,40 @@ class Sum(NamedTuple):
 
 def square(tree: Tree) -> int:
     """The orthonormal value of a tree of couplings is its integer value over the root of this."""
-    return tree.step.table().square * prod(map(square, tree.inputs)) if isinstance(tree, Node) else 1
+    return step_square(tree.step) * prod(map(square, tree.inputs)) if isinstance(tree, Node) else 1
+
+
+def step_square(step: Step) -> int:
+    """The same for one coupling or conjugation."""
+    return cast(Fusion, step).square() if is_large(step) else step.table().square
+
+
+def is_large(step: Step) -> bool:
+    """Whether a step comes from a fusion that is read in slices."""
+    return getattr(step, "large", False)
+
+
+def has_large_step(*trees: Tree) -> bool:
+    """Whether dense vectors are dear in some trees."""
+    return any(is_large(part.step) for part in parts(*trees) if isinstance(part, Node))
+
+
+def within(table: Table, masks: Masks) -> Table:
+    """The entries whose states lie in a mask for each leg."""
+    tests = [mask[leg] for mask, leg in zip(masks, table.legs) if mask is not None and not mask.all()]
+    return table.take(np.logical_and.reduce(tests).nonzero()[0]) if tests else table
+
+
+def slices(step: Step, masks: Masks) -> Iterator[tuple[fmpq, Table]]:
+    """A step's entries within some masks, as a sum of tables with factors."""
+    if is_large(step):
+        return cast(Fusion, step).slices(masks)
+    return iter([(fmpq(1), within(step.table(), masks))])
+
+
+def summands(tree: Tree) -> Iterator[tuple[fmpq, Tree]]:
+    """The terms of a sum with their coefficients. Any other tree is its own one term."""
+    return zip(tree.coefficients, tree.inputs) if isinstance(tree, Sum) else iter([(fmpq(1), tree)])
 
 
 def graft(tree: Tree, replacement: Callable[[int], Tree]) -> Tree:
@@ -59,10 +93,24 @@ class Transposed(NamedTuple):
     step: Step
     side: int
 
+    def _order(self, legs: int) -> list[int]:
+        return [self.side + 1, *(0 if n == self.side + 1 else n for n in range(1, legs))]
+
     def table(self) -> Table:
-        legs, value, shape, _ = self.step.table()
-        order = [self.side + 1, *(0 if n == self.side + 1 else n for n in range(1, len(legs)))]
-        return Table(tuple(legs[n] for n in order), value, tuple(shape[n] for n in order))
+        table = self.step.table()
+        return table.transposed(self._order(len(table.legs)))
+
+    @property
+    def large(self) -> bool:
+        return is_large(self.step)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(cast(Fusion, self.step).shape[n] for n in self._order(3))
+
+    def slices(self, masks: Masks) -> Iterator[tuple[fmpq, Table]]:
+        order = self._order(len(masks))
+        return ((x, table.transposed(order)) for x, table in slices(self.step, [masks[n] for n in order]))
 
 
 def open_leg(tree: Tree, slot: int, seed: Tree) -> Sum:

@@ -56,6 +56,10 @@ class Fusion:
         array = next(x for x in averages if x.any())
         return Table(array.nonzero(), array[array.nonzero()], shape)
 
+    @property
+    def shape(self):
+        return self.table().shape
+
     def cost(self, roughly):
         return 8
 

@@ -1,10 +1,11 @@
 """The basis of invariants for given fields: which elements there are, their reality and their scale."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from math import factorial, prod
 
+import numpy as np
 from flint import fmpq
 
 from ...exact.arrays import Array
@@ -18,11 +19,12 @@ from ...support.limits import check_limit
 from ...symbolic.inner import highest_of
 from ...symbolic.irrep import Irrep
 from ...tensors.basis import BasisElement, basis
+from ...tensors.coordinates import conjugates
 from ...tensors.evaluation import RESIDUES, Evaluator, polynomial_value
 from ...tensors.leading import Monomial, coefficient, first_monomial
 from ...tensors.pattern import Pattern
 from ...tensors.spinors import CURRENT, SCALAR, Alternation, is_crowded, operators, total_spin
-from ...tensors.tree import Leaf, Node, Tree, graft, square
+from ...tensors.tree import Leaf, Node, Tree, graft, has_large_step, square
 from ..field import ConjugateField, Field, Slot, pairing_of, spins_of, symmetry_of
 from ..frames import Kind, frame
 
@@ -124,6 +126,21 @@ def elements(fields: Fields) -> list[BasisElement]:
     return [element for element in found if span.add(sample(over_slots(element.tree, fields))[:, 0])]
 
 
+def _with_conjugates(fields: Fields, indices: Sequence[int], size: int) -> Iterator[tuple[Array, Array]]:
+    """The values of some elements, and those of their conjugates, at `size` points.
+
+    Where dense points are dear, their coefficients over the basis serve as values.
+    """
+    found, slots = elements(fields), all_slots(fields)
+    if len(slots) == len(fields) and pattern(fields).self_conjugate() and has_large_step(found[-1].tree):
+        rows = conjugates(pattern(fields))
+        yield from zip(np.eye(len(rows), dtype=np.int64)[indices], rows[indices])
+        return
+    sample, mirrored = (_sample(slots, size, flag) for flag in (False, True))
+    for tree in (over_slots(found[n].tree, fields) for n in indices):
+        yield sample(tree)[:, 0], mirrored(tree)[:, 0]
+
+
 def _is_imaginary(x: Number) -> bool:
     return bool(conjugate(x) == -x)
 
@@ -137,8 +154,7 @@ def conjugation_sign(fields: Fields, index: int) -> int:
         return 0
     if is_crowded(spins_of(fields)):  # The pairings of the two hands may differ.
         return 0
-    tree = over_slots(elements(fields)[index].tree, fields)
-    value, conjugated = (_sample(slots, 2, flag)(tree) for flag in (False, True))
+    [(value, conjugated)] = _with_conjugates(fields, [index], 2)
     return next((sign for sign in (1, -1) if (sign * value % PRIME == conjugated).all()), 0)
 
 
@@ -149,7 +165,7 @@ def _over_fields(shape: Pattern, tree: Tree) -> Tree:
 @cached()
 def _leading(shape: Pattern, kinds: tuple[tuple[Irrep, Kind], ...], tree: Tree) -> tuple[Monomial, Number]:
     frames, tree = [frame(*kind) for kind in kinds], _over_fields(shape, tree)
-    monomial = first_monomial(tree, frames, shape.powers)
+    monomial = first_monomial(shape, tree, frames, kinds)
     return monomial, coefficient(tree, frames, monomial)
 
 
@@ -208,10 +224,8 @@ def real_parts(fields: Fields) -> list[tuple[int, bool]]:
 
     Each is the real part of an element of the basis or, if flagged, its imaginary part.
     """
-    found, span, parts = elements(fields), Span(), []
-    samples = [_sample(all_slots(fields), len(found), flag) for flag in (False, True)]
-    for index, element in enumerate(found):
-        value, conjugated = (sample(over_slots(element.tree, fields))[:, 0] for sample in samples)
+    size, span, parts = len(elements(fields)), Span(), []
+    for index, (value, conjugated) in enumerate(_with_conjugates(fields, list(range(size)), size)):
         turned = _is_imaginary(scale(fields, index, False))
         for imaginary in False, True:
             if span.add((value + (-1) ** (imaginary + turned) * conjugated) % PRIME):

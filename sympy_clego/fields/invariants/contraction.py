@@ -12,7 +12,7 @@ from ...symbolic.coupling import Coupling
 from ...symbolic.inner import channel_of, module_of, with_copy
 from ...symbolic.printing import as_source, as_tex
 from ...tensors.spinors import CURRENT, LEFT, total_spin
-from ...tensors.tree import Node
+from ...tensors.tree import Node, step_square
 from ..field import Field, Slot, pairing_of
 from ..frames import to_states
 from . import form
@@ -104,7 +104,7 @@ class Contraction(Composite):
 
     @property
     def _factor(self) -> Number:
-        factor = self._left._factor * self._right._factor / root(self._tree().step.table().square)
+        factor = self._left._factor * self._right._factor / root(step_square(self._tree().step))
         if self._left.fermion and self._spin == CURRENT:
             # With an open index of each hand, (ψσχ̄)·(ξση̄) = 2 (ψξ)(χ̄η̄); and χ̄σ̄ψ = -ψσχ̄.
             return factor * root(2, 1 if self._left._spin == LEFT else -1)

@@ -26,6 +26,7 @@ class FieldRing(Ring):
     def __init__(self, size: int, order: int = ANY_ORDER, rounded: bool = False) -> None:
         super().__init__(size, order, rounded)
         self._coordinates: dict[tuple[Irrep, Kind, Contents], Coordinates] = {}
+        self._terms: dict[tuple[tuple[int, ...], ...], dict[Tree, Coordinates]] = {}
 
     def coordinates(self, slot: Slot, contents: Contents) -> Coordinates:
         """What a slot holds, as the leaf of a tree."""
@@ -42,7 +43,8 @@ class FieldRing(Ring):
         leaves = list(map(self.coordinates, slots, contents))
         identities = list(map(id, leaves))
         shared = graft(tree, lambda slot: Leaf(identities.index(identities[slot])))
-        return polynomial_value(self, shared, leaves, wanted)
+        known = self._terms.setdefault((tuple(identities), tuple(wanted)), {})
+        return polynomial_value(self, shared, leaves, wanted, known)
 
     def convert_other(self, expr: Expr) -> Polynomial:
         if not (expr.args and isinstance(key := expr.args[0], Key)):
