@@ -21,7 +21,7 @@ from ...support.errors import CleGoError
 from ...symbolic.arguments import exact
 from ...symbolic.embeddings.embedding import Embedding
 from .. import checks
-from .spectral import Packed, pack
+from .spectral import Packed, float_bits, pack
 from .supertrace import Supertrace, warning_once
 
 LOOP = 1 / (64 * sympy.pi**2)
@@ -161,5 +161,5 @@ def effective_potential(background: Background, scale: Any, regulator: Any) -> E
 
 def with_loop(tree: Expr, loop: Expr) -> Expr:
     """Floats stay floats."""
-    total = tree + LOOP * loop
-    return total.evalf(digits) if total.is_number and (digits := digits_of(tree, loop)) else total
+    total = sympy.zoo if sympy.zoo in Add.make_args(loop) else tree + LOOP * loop
+    return total.evalf(digits_of(tree, loop)) if float_bits(total) and total.is_number else total

@@ -43,7 +43,10 @@ class Tadpoles:
         self.names = {exact(p, "a parameter"): sympy.Dummy(real=True) for p in listed}
         self._listed = ", ".join(map(shown, self.names))
         if given.potential is None:
-            raise CleGoError("loops do not move a supersymmetric vacuum; solve the F- and D-terms instead")
+            raise CleGoError(
+                "the potential of a supersymmetric model is not linear in its parameters; solve the F- and "
+                "D-terms, or the derivatives of effective_potential"
+            )
         if not self.names:
             raise CleGoError("name the parameters that the tadpoles are to fix")
         V, terms = (x.subs(list(self.names.items())) for x in (given.potential, given.terms))

@@ -1,6 +1,5 @@
 """Mass matrices at one loop, whose entries may be complex or infinite, and are seldom algebraic."""
 
-import warnings
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +7,7 @@ import sympy
 from flint import ctx
 from sympy import Expr, ImmutableMatrix
 
-from ...breaking.rank import digits_of
 from ...breaking.spectrum import MassMatrix
-from ...breaking.vacuum import VacuumWarning
 from ...fields.expansion import SINGULAR
 from ...support.errors import CleGoError
 from ...symbolic.balls import ball
@@ -21,48 +18,65 @@ from .supertrace import DIVERGENCE, Supertrace
 _DIGITS = 75
 
 
+def _is_infinite(x: Expr) -> bool:
+    return any(map(_is_infinite, x.args)) if x.is_Add or x.is_Mul else x in SINGULAR
+
+
+def _evaluated(x: Expr) -> Expr:
+    if isinstance(x, Supertrace):
+        return x.evalf(_DIGITS)
+    return x.func(*map(_evaluated, x.args), evaluate=False) if x.is_Add or x.is_Mul else x
+
+
 def in_floats(x: Expr) -> Expr:
     """A number with loops in it. It is 0 if its terms cancel."""
     with ctx.workdps(_DIGITS):
-        value = ball(x.xreplace({loop: loop.evalf(_DIGITS) for loop in x.atoms(Supertrace)}))
-    return as_float(value, float_bits(x) or DOUBLE)
+        return as_float(ball(_evaluated(x)), float_bits(x) or DOUBLE)
 
 
 class LoopMassMatrix(MassMatrix):
     """The masses and the mixing are those of the Hermitian part, which is the real potential's Hessian."""
 
     @cached_property
-    def _hermitian(self) -> MassMatrix:
-        M = self.matrix
-        if M.has(*SINGULAR):
-            raise CleGoError(DIVERGENCE.format(f"the masses of the {self.rows[0].irrep}"))
-        if not M.free_symbols:
-            M = M.applyfunc(in_floats)
-            M = ((M + M.H) / 2).expand()
-        return MassMatrix(M, self.rows, self.columns, True, self._orbit)
+    def _diverges(self) -> bool:
+        return any(map(_is_infinite, self.matrix))
 
-    def _member(self, name: str) -> Any:
-        with warnings.catch_warnings(action="ignore", category=VacuumWarning):  # Of pseudorandom points.
-            return getattr(self._hermitian, name)
+    @cached_property
+    def _numbers(self) -> ImmutableMatrix | None:
+        return self.matrix.applyfunc(in_floats) if all(x.is_number for x in self.matrix) else None
+
+    @cached_property
+    def _hermitian(self) -> tuple[MassMatrix, dict[Expr, Expr]]:
+        """In floats; or with a new symbol for each entry, and what those stand for."""
+        if self._diverges:
+            raise CleGoError(DIVERGENCE.format(f"the masses of the {self.rows[0].irrep}"))
+        if (M := self._numbers) is not None:
+            return MassMatrix(((M + M.H) / 2).expand(), self.rows, self.columns, True, self._orbit), {}
+        names = {x: sympy.Dummy() for x in self.matrix.values()}
+        plain = MassMatrix(self.matrix.applyfunc(lambda x: names.get(x, x)), self.rows, self.columns, True)
+        return plain, {symbol: x for x, symbol in names.items()}
 
     @property
     def masses_squared(self) -> tuple[Expr, ...]:
+        """Numbers give floats, but for an exact real entry that stands alone."""
         M = self.matrix
-        single = M.rows == 1 and not M.has(*SINGULAR)
-        if single and (M.free_symbols or (not digits_of(M) and in_floats(M[0]).is_nonzero)):
+        single = M.rows == 1 and not self._diverges
+        if single and (self._numbers is None or (not float_bits(M[0]) and self._numbers[0].is_nonzero)):
             return (M[0],)
-        return self._member("masses_squared")
+        plain, entries = self._hermitian
+        return tuple(x.xreplace(entries) for x in plain.masses_squared)
 
     @cached_property
     def mixing(self) -> ImmutableMatrix:
-        return ImmutableMatrix([1]) if self.matrix.rows == 1 else self._member("mixing")
+        plain, entries = self._hermitian
+        return plain.mixing.xreplace(entries)
 
     def _summary(self, printed: Any, dots: str, modulus: str) -> str:
-        if self.matrix.has(*SINGULAR):
+        if self._diverges:
             return printed(sympy.zoo)
-        if self.matrix.free_symbols:
+        if self._numbers is None:
             return dots
-        return ", ".join(printed(x.n(6)) for x in self._hermitian.masses_squared)
+        return ", ".join(printed(x.n(6)) for x in self._hermitian[0].masses_squared)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return LoopMassMatrix, super().__reduce__()[1]

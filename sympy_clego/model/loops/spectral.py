@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, reduce
 from itertools import combinations, product
 from math import prod
-from operator import mul
+from operator import add, mul
 from typing import Generic, NamedTuple, TypeVar
 
 import mpmath
@@ -19,10 +19,10 @@ from sympy import Add, Expr, Float, Matrix, Tuple
 
 from ...breaking.eigenvalues import exact_eigenvalues, needs_floats
 from ...breaking.rank import is_negligible
-from ...support.cache import cached
+from ...support.cache import cached, memoised
 from ...support.errors import CleGoError
 from ...symbolic.balls import ball
-from ...symbolic.internals import precision
+from ...symbolic.internals import precision, sum_of_monomials
 from ...symbolic.numbers import from_sympy, to_sympy
 
 #: A matrix as a tuple of its rows, or as its only entry.
@@ -53,8 +53,9 @@ def is_null(matrix: Packed) -> bool:
 
 
 def float_bits(*expressions: sympy.Basic) -> int:
-    """The precision of the least precise float; 0 if there is none."""
-    return min((precision(x) for expr in set(expressions) for x in expr.atoms(Float)), default=0)
+    """The precision of the least precise float; 0 if there is none. It is far quicker than ``atoms``."""
+    found = [precision(x) if x.is_Float else float_bits(*x.args) for x in expressions if x.args or x.is_Float]
+    return min(filter(None, found), default=0)
 
 
 def trace_of_square(chain: Sequence[Packed]) -> Expr:
@@ -106,6 +107,13 @@ def _exact_ball(x: Expr) -> acb:
     """Floats count as the rationals that they are."""
     if x.is_Float:
         return acb(arb(x.num))
+    if x.is_Add or x.is_Mul:
+        return reduce(add if x.is_Add else mul, map(_exact_ball, x.args))
+    return ball(x) if x.is_Atom else _factor_ball(x, ctx.prec)
+
+
+@memoised
+def _factor_ball(x: Expr, bits: int) -> acb:
     return ball(x.xreplace({f: sympy.Rational(f) for f in x.atoms(Float)}))
 
 
@@ -124,11 +132,15 @@ def _middle(x: arb) -> mpmath.mpf:
 
 def as_float(z: acb, bits: int) -> Expr:
     """The middle of a ball. A part that may be zero is."""
+    if not z.is_finite():
+        return sympy.nan
     with mpmath.workprec(bits):
         real, imaginary = (
             0 if x.contains(0) else Float(_middle(x), precision=bits) for x in (z.real, z.imag)
         )
-    return real + sympy.I * imaginary
+    if not (real and imaginary):
+        return sympy.I * imaginary if imaginary else sympy.S(real)
+    return sum_of_monomials([(real, []), (imaginary, [sympy.I])])
 
 
 class _Modes(NamedTuple):
@@ -227,7 +239,7 @@ def numeric_value(scale: Expr, regulator: Expr, terms: Sequence[Tuple], bits: in
                 return sympy.zoo
         if value.rel_accuracy_bits() >= bits:
             break
-    return as_float(value, bits) if value.is_finite() else sympy.nan
+    return as_float(value, bits)
 
 
 def _tidy(x: Expr) -> Expr:

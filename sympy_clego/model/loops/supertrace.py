@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 import sympy
 from sympy import Add, Expr, Tuple
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, PoleError
 from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.printing.latex import LatexPrinter
 
@@ -68,7 +68,7 @@ class Supertrace(sympy.Function):
             warnings.warn(TACHYON, VacuumWarning, stacklevel=2)
         if not whole.is_number:
             return whole
-        if bits := float_bits(*(x for term in chains for x in term), scale, regulator):
+        if bits := float_bits(whole):
             value = numeric_value(scale, regulator, chains, bits, bits)
         elif diverges(whole):
             value = sympy.zoo
@@ -83,9 +83,7 @@ class Supertrace(sympy.Function):
 
     @property
     def is_number(self) -> bool:
-        return all(_is_numeric(x) for term in self.args[2:] for x in term) and all(
-            x.is_number for x in self.args[:2]
-        )
+        return all(map(_is_numeric, self.args))
 
     def _eval_evalf(self, bits: int) -> Expr | None:
         scale, regulator, *terms = self.args
@@ -110,6 +108,29 @@ class Supertrace(sympy.Function):
         if (rate := scale.diff(x)) == 0:
             return total
         return total - 2 * rate / scale * Add(*(term[0] * trace_of_square(term[2:]) for term in terms))
+
+    def _eval_nseries(self, x: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        """Taylor's series where there is one, and else that of the closed form."""
+        terms, slope = [], self
+        with warnings.catch_warnings(action="ignore", category=VacuumWarning):
+            for k in range(n + 1):
+                terms.append(slope.subs(x, 0) * x**k / sympy.factorial(k))
+                slope = slope.diff(x) if k < n else slope
+        if not any(term.has(*SINGULAR) for term in terms):
+            return Add(*terms[:n]) + sympy.Order(x**n, x)
+        if (closed := self.doit()).has(Supertrace):
+            raise PoleError(f"these masses have no closed form, and the trace no Taylor series in {x}")
+        return closed.nseries(x, n=n, logx=logx, cdir=cdir)
+
+    def _eval_as_leading_term(self, x: Expr, logx: Expr | None, cdir: int) -> Expr:
+        if (value := self.subs(x, 0)) != 0 and not value.has(*SINGULAR):
+            return value
+        if (closed := self.doit()).has(Supertrace):
+            raise PoleError(f"these masses have no closed form, and the trace no known leading term in {x}")
+        return closed.as_leading_term(x, logx=logx, cdir=cdir)
+
+    def _eval_rewrite_as_tractable(self, *args: Any, **hints: Any) -> Expr:
+        return self.doit()
 
     def doit(self, **hints: Any) -> Expr:
         scale, regulator, *terms = self.args
@@ -167,7 +188,9 @@ def _unevaluated(*args: Any) -> Expr:
 
 
 def _is_numeric(matrix: Packed) -> bool:
-    return all(x.is_number and x not in _SINGULAR for row in rows_of(matrix) for x in row)
+    if matrix.is_Add or matrix.is_Mul or isinstance(matrix, Tuple):
+        return all(map(_is_numeric, matrix.args))
+    return bool(matrix.is_Rational or (matrix.is_number and matrix not in _SINGULAR))
 
 
 def _is_tachyonic(block: Packed) -> bool:

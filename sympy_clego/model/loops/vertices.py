@@ -26,9 +26,9 @@ from ...fields.frames import from_states, to_states
 from ...fields.inner import slot_of
 from ...fields.multiplet import in_parent
 from ...lie.modules.adjoint import adjoint_operators, adjoint_weight
-from ...symbolic import balls
 from ...symbolic.inner import cartan_data, highest_of, irrep_with, module_of
-from ...symbolic.numbers import from_sympy
+from ...symbolic.internals import sum_of_monomials
+from ...symbolic.numbers import from_sympy, to_sympy
 from ..vacua.sequence import amplitude
 from .background import Background, Sector
 from .spectral import as_float
@@ -58,6 +58,7 @@ class Expansion(Neighbourhood):
         self._background, self._gauge = background, gauge_fields(background.embedding)
         fields = [*background.vevs, *background.fermions]
         given = sympy.Tuple(background.terms, background.couplings, *background.vevs.values())
+        self._parameters: set[int] = set()
         size = sum(F.irrep.dim * (2 - F.real) for F in fields)
         super().__init__({}, given, size, 4 if background.potential is not None else 5)
         #: By a field or a gauge field's number, and by whether it is conjugated.
@@ -75,6 +76,11 @@ class Expansion(Neighbourhood):
                 self.vectors[F, True] = sparse.apply(
                     from_states(F.irrep, "conjugate"), self.vectors[F, False]
                 )
+
+    def new_variable(self, meaning: Expr | None = None) -> Polynomial:
+        if meaning is not None:
+            self._parameters.add(len(self.variables))
+        return super().new_variable(meaning)
 
     def _vev(self, F: Field) -> list[tuple[Expr, sympy.Matrix]]:
         """Over the exact singlets, so that rounding breaks no symmetry."""
@@ -123,7 +129,7 @@ class Expansion(Neighbourhood):
         return self.sum(parts())
 
     def terms(self, k: Hashable, polynomial: Polynomial) -> Iterator[Term]:
-        symbols = {n for n, x in enumerate(self.variables) if x is not None}
+        symbols = self._parameters
         for radicand, variables, x in polynomial.terms():
             number = x if radicand == 1 else from_terms({radicand: x})
             if symbols.isdisjoint(variables):
@@ -175,9 +181,14 @@ class Expansion(Neighbourhood):
 
     def entry(self, numbers: Sequence[tuple[Variables, Number]], factor: Expr) -> Expr:
         """A polynomial in the parameters, times a number."""
-        if self._precision and not any(monomial for monomial, _ in numbers):
+        [(monomial, number), *others] = numbers
+        if factor == 1 and not (monomial or others):  # SymPy is slow to add up roots.
+            if not self._precision:
+                return sum_of_monomials(
+                    [(to_sympy(from_terms({r: y})), []) for r, y in terms(number).items()]
+                )
             with ctx.workprec(4 * self._precision):
-                return as_float(ball(numbers[0][1]) * balls.ball(factor), self._precision)
+                return as_float(ball(number), self._precision)
         total = self.expression((r, monomial, y) for monomial, x in numbers for r, y in terms(x).items())
         return (total if factor == 1 else sympy.expand_mul(factor * total)).xreplace(self._background.real)
 

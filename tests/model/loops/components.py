@@ -122,26 +122,35 @@ class Sample:
         general = Vacuum.general(self.embedding, *self.scalars)
         self.vacuum = general.subs(at_random(general.symbols, random))
 
-    def generators(self, F):
+    def generators(self, F, G=None):
         """With their couplings. Only a product of two U(1)s has any off the diagonal."""
         T = [mpmath.matrix(x.evalf(DIGITS).tolist()) for x in F.irrep.generators()]
+        G = self.G if G is None else G
         if F.irrep.algebra.dim == 2:
-            return [number(self.G[0, b]) * T[0] + number(self.G[1, b]) * T[1] for b in range(2)]
-        sizes = [
-            g for g, factor in zip(self.G.diagonal(), F.irrep.algebra.factors) for _ in range(factor.dim)
-        ]
+            return [number(G[0, b]) * T[0] + number(G[1, b]) * T[1] for b in range(2)]
+        sizes = [g for g, factor in zip(G.diagonal(), F.irrep.algebra.factors) for _ in range(factor.dim)]
         return [number(g) * x for g, x in zip(sizes, T)]
 
-    def potential(self, scale):
+    def values(self, vectors):
+        """Those of all components and their conjugates, by name."""
+        at = {}
+        for F, z in vectors.items():
+            z = mpmath.matrix(F.irrep.real_basis().H.evalf(DIGITS).tolist()) * z if F.real else z
+            for x, value in zip(F.components, z):
+                at[str(x.conjugate())], at[str(x)] = value.conjugate(), value
+        return at
+
+    def potential(self, scale, terms=None, G=None):
         """The tree level and the loop, as a function of a vector over the states for each scalar."""
-        T = {F: self.generators(F) for F in self.scalars}
+        T = {F: self.generators(F, G) for F in self.scalars}
+        terms = self.terms if terms is None else terms
         count = range(self.model.algebra.dim)
         bar = {str(x): str(x.conjugate()) for F in self.scalars for x in F.components}
         plain = list(bar)
         bar |= {y: x for x, y in bar.items()}
-        V = W = polynomial(self.terms)
+        V = W = polynomial(terms)
         if self.susy:
-            slopes = [polynomial(self.terms.doit().diff(x)) for F in self.scalars for x in F.components]
+            slopes = [polynomial(terms.doit().diff(x)) for F in self.scalars for x in F.components]
             D = [Counter() for _ in count]
             for F in self.scalars:
                 for a, (i, x), (j, y) in product(count, *[list(enumerate(map(str, F.components)))] * 2):
@@ -155,11 +164,9 @@ class Sample:
             W, plain = polynomial(self.yukawas), [str(x) for F in self.twins for x in F.components]
 
         def function(vectors):
-            at = {}
-            for F, z in vectors.items():
-                z = mpmath.matrix(F.irrep.real_basis().H.evalf(DIGITS).tolist()) * z if F.real else z
-                for x, value in zip(map(str, F.components), z):
-                    at[bar[x]], at[x] = value.conjugate(), value
+            at = self.values(vectors)
+            if scale is None:
+                return derivatives(V, at, 0)[()], 0
             second, masses = derivatives(V, at, 2), derivatives(W, at, 2)
             scalars = mpmath.matrix([[second[bar[x], y] for y in bar] for x in bar])
             moves = [
@@ -179,8 +186,8 @@ class Sample:
 
         return function
 
-    def vevs(self):
-        return {F: mpmath.matrix(list(map(number, vev))) for F, vev in self.vacuum.vevs.items()}
+    def vevs(self, vacuum=None):
+        return {F: mpmath.matrix(list(map(number, vev))) for F, vev in (vacuum or self.vacuum).vevs.items()}
 
     def step(self):
         """Random values for the components of all multiplets, and the vectors that they give."""
