@@ -6,6 +6,7 @@ import sympy
 from sympy import Expr, MatrixBase, Symbol
 
 from ..breaking.eigenvalues import characteristic
+from ..breaking.factors import irreducible_factors
 from ..breaking.rank import digits_of, is_negligible, pivots
 from ..breaking.spectrum import MassMatrix
 from ..support.errors import CleGoError
@@ -53,7 +54,7 @@ def _polynomial_roots(coefficients: list[Expr], x: Symbol) -> list[Expr]:
     digits, factors, z = digits_of(given), [coefficients], sympy.Dummy()
     if not digits and not given.has(sympy.CRootOf) and sympy.count_ops(given) < _MOST_OPERATIONS:
         polynomial = sympy.numer(sympy.together(sum(c * z**n for n, c in enumerate(coefficients[::-1]))))
-        factors = [sympy.Poly(f, z, domain="EX").all_coeffs() for f, _ in sympy.factor_list(polynomial, z)[1]]
+        factors = [sympy.Poly(f, z, domain="EX").all_coeffs() for f, _ in irreducible_factors(polynomial, z)]
     roots: list[Expr] = []
     for factor in factors:
         if len(factor) < 3:

@@ -32,8 +32,8 @@ def translate(t: CartanType, text: str, numbering: str | None) -> tuple[str, str
     if match := re.fullmatch(r"IrrepPrime\[([0-9]+|Bar\[[0-9]+\])(?:,([0-9]))?\]", text):
         return re.sub(r"Bar\[(.*)\]", r"\1bar", match[1]) + "'" * int(match[2] or 1), theirs
     if match := re.fullmatch(r"(?:Over)?Bar\[(.+)\]", text, re.I):
-        inner, theirs = translate(t, match[1], numbering) or (match[1], theirs)
-        return f"{inner}bar", theirs
+        inner, order = translate(t, match[1], numbering) or (match[1], theirs)
+        return f"{inner}bar", order
     if match := re.fullmatch(r"([A-G][0-9]+(?:x[A-G][0-9]+)*)\(([0-9,]+)\)", text):
         _check_algebra(t, text, match[1])
         parts = _by_factor(t, match[2])

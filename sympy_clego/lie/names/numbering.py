@@ -5,7 +5,7 @@ from ...support.errors import CleGoError
 from ..characters.cartan import CartanType, Factor, Weight
 
 #: For each of our nodes, its position in the other numbering. Algebras that agree are left out.
-_POSITIONS = {
+_POSITIONS: dict[str, dict[Factor, tuple[int, ...]]] = {
     "bourbaki": {
         Factor("E", 6): (0, 2, 3, 4, 5, 1),
         Factor("E", 7): (0, 2, 3, 4, 5, 6, 1),

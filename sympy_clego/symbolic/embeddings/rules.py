@@ -95,7 +95,7 @@ def obeying(step: Inclusion, rules: Rules, kept: Mapping[int, int]) -> Inclusion
         for inner in _symmetries(child, kept):
             check_limit("states", 10 * (tried := tried + 1), "the search for this branching")
             turn = _turned(child, inner, ones).projection
-            found = [list(map(turn, parts)) for parts in branchings]
+            found = [[turn(w) for w in parts] for parts in branchings]
             for scales in _scales(child, found, rules):
                 beta = _turned(child, inner, scales)
                 if all(x == 1 for x, place in zip(scales, child.charge_places) if place in inherited) and all(
