@@ -1,6 +1,6 @@
 """The manual's examples run in a temporary directory, without a display; those of sage.md only with Sage.
 
-They show what SymPy 1.14 prints. Under a later SymPy, the terms of a sum may come in any order.
+They show what SymPy 1.14 and NumPy 2 print. Under a later SymPy, the terms of a sum may come in any order.
 """
 
 import doctest
@@ -8,6 +8,7 @@ import re
 import sys
 from pathlib import Path
 
+import numpy
 import pytest
 import sympy
 
@@ -45,10 +46,15 @@ def sorted_sums(text):
     return restored(_SUM.sub(in_order, text))
 
 
-class AnyOrder(doctest.OutputChecker):
+class Checker(doctest.OutputChecker):
+    """Allows for what the installed versions print in another way, and for nothing else."""
+
     def check_output(self, want, got, optionflags):
-        check = super().check_output
-        return check(want, got, optionflags) or check(
+        if numpy.__version__.startswith("1."):
+            want = re.sub(r"np\.[a-z]+\d+\(([^()]*)\)|np\.(True|False)_", r"\1\2", want)
+        if super().check_output(want, got, optionflags):
+            return True
+        return not sympy.__version__.startswith("1.14.") and super().check_output(
             sorted_sums(want.replace("<BLANKLINE>", "")), sorted_sums(got), optionflags
         )
 
@@ -58,8 +64,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path == Path(__file__).with_name("sage.md"):
             item.add_marker(pytest.mark.sage)
-        if isinstance(item, pytest.DoctestItem) and not sympy.__version__.startswith("1.14."):
-            item.runner._checker = AnyOrder()
+        if isinstance(item, pytest.DoctestItem):
+            item.runner._checker = Checker()
 
 
 @pytest.fixture(autouse=True)
