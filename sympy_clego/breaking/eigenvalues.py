@@ -7,11 +7,13 @@ import sympy
 from flint import arb, ctx, fmpq
 from sympy import Expr, Matrix
 
+from ..exact import roots as exact_roots
+from ..exact.numbers import Number
 from ..exact.polynomials import Polynomial
-from ..exact.roots import identify_roots
+from ..support.cache import cached
 from ..support.errors import CleGoError
 from ..symbolic.balls import ball
-from ..symbolic.numbers import from_sympy
+from ..symbolic.numbers import from_sympy, to_sympy
 from ..symbolic.ring import Ring, room_for
 from ..symbolic.zero import provably_zero
 
@@ -103,6 +105,17 @@ def _closed_form(coefficients: list[Expr]) -> list[Expr]:
     return roots
 
 
+@cached(lambda roots: 2000 * len(roots))
+def _real_roots(coefficients: tuple[Number, ...]) -> list[Expr]:
+    """Those of Σ cₙ xⁿ, which has no others. Conjugate multiplets share them."""
+    x = sympy.Symbol("x")
+    roots = (
+        sympy.rootof(sympy.Poly(list(map(int, f.coeffs()[::-1])), x), place, expand=False)
+        for f, place in exact_roots.identify_roots(coefficients)
+    )
+    return [root if root.has(sympy.CRootOf) else root.expand() for root in roots]
+
+
 def exact_eigenvalues(block: Matrix) -> list[Expr]:
     """In closed form up to quadratic equations, and beyond as ``CRootOf`` if the entries are algebraic."""
     if block.rows == 1:
@@ -113,14 +126,14 @@ def exact_eigenvalues(block: Matrix) -> list[Expr]:
         and sum(len(sympy.Add.make_args(x)) for x in block) > _MOST_TERMS
     ):
         raise CleGoError(f"these masses solve a long equation of degree {block.rows} in symbols; {_REMEDY}")
-    ring = Ring(room_for(block))
-    coefficients = [ring.expression(c.terms()).expand() for c in characteristic(ring, block)]
+    entries = [] if block.free_symbols else [list(map(from_sympy, row)) for row in block.tolist()]
+    if entries and not any(None in row for row in entries):
+        coefficients = list(map(to_sympy, exact_roots.characteristic(entries)[::-1]))
+    else:
+        ring = Ring(room_for(block))
+        coefficients = [ring.expression(c.terms()).expand() for c in characteristic(ring, block)]
     size = max(n for n, c in enumerate(coefficients) if not provably_zero(c))
     numbers = list(map(from_sympy, coefficients[::-1]))
     if size > 2 and None not in numbers and not any(c.has(sympy.I) for c in coefficients):
-        x = sympy.Symbol("x")
-        return [
-            sympy.rootof(sympy.Poly(list(map(int, f.coeffs()[::-1])), x), place, expand=False).expand()
-            for f, place in identify_roots(numbers)
-        ]
+        return list(_real_roots(tuple(numbers)))
     return [sympy.S.Zero] * (block.rows - size) + _closed_form(coefficients[: size + 1])

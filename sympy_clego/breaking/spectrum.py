@@ -11,6 +11,7 @@ from sympy import Expr, ImmutableMatrix
 from ..fields.field import Field
 from ..fields.inner import slot_of
 from ..symbolic.arguments import replacements
+from ..symbolic.balls import ball
 from ..symbolic.irrep import Irrep
 from ..symbolic.printing import as_tex
 from ..symbolic.zero import UndecidedError, is_zero, sign
@@ -294,7 +295,8 @@ class Spectrum(Mapping[Irrep, MassMatrix]):
 
 
 def _compare(a: sympy.Expr, b: sympy.Expr) -> int:
-    return sign(a - b)
+    gap = ball(a).real - ball(b).real
+    return 0 if a == b else 1 if gap > 0 else -1 if gap < 0 else sign(a - b)
 
 
 def rounding(spectrum: Spectrum) -> Spectrum:

@@ -1,12 +1,13 @@
 """The roots of a polynomial over the exact numbers, isolated with proof by FLINT's ball arithmetic."""
 
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, product
 from typing import Any
 
-from flint import acb, acb_poly, ctx, fmpq_poly, fmpz_poly
+from flint import acb, acb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from .numbers import Number, galois_conjugate, primes, terms, to_fmpq
+from ..support.cache import cached
+from .numbers import Number, from_terms, galois_conjugate, primes, root_product, terms, to_fmpq
 
 
 def ball(x: Number) -> acb:
@@ -16,19 +17,46 @@ def ball(x: Number) -> acb:
 
 def real_roots(polynomial: fmpz_poly) -> list[acb]:
     """Disjoint balls around the distinct real roots, in ascending order."""
-    roots: list[Any] = polynomial.complex_roots()
+    return _real_roots(tuple(map(int, polynomial.coeffs())), ctx.prec)
+
+
+@cached(lambda roots: 1000 * len(roots))
+def _real_roots(coefficients: tuple[int, ...], bits: int) -> list[acb]:
+    roots: list[Any] = fmpz_poly(list(coefficients)).complex_roots()
     found = (root for root, _ in roots if root.imag.is_zero())
     return sorted(found, key=lambda root: root.real.mid())
+
+
+def characteristic(rows: Sequence[Sequence[Number]]) -> list[Number]:
+    """The c with det(x - A) = Σ cₙ xⁿ, by Faddeev and LeVerrier, on a rational matrix for each square root.
+
+    >>> from .numbers import sqrt
+    >>> characteristic([[1, sqrt(2)], [sqrt(2), 3]])
+    [1, -4, 1]
+    """
+    size, entries = len(rows), [terms(x) for row in rows for x in row]
+    parts = {r: fmpq_mat(size, size, [x.get(r, 0) for x in entries]) for r in set().union(*entries)}
+    unit = fmpq_mat([[int(i == j) for j in range(size)] for i in range(size)])
+    adjugate, coefficients = {1: unit}, [fmpq(1)]
+    for step in range(1, size + 1):
+        power: dict[int, fmpq_mat] = {}
+        for (r, A), (s, B) in product(parts.items(), adjugate.items()):
+            factor, radicand = root_product(r, s)
+            power[radicand] = A * B * factor + power.get(radicand, unit * 0)
+        last = {r: -sum((A[i, i] for i in range(size)), fmpq(0)) / step for r, A in power.items()}
+        coefficients.append(from_terms({r: x for r, x in last.items() if x}))
+        adjugate = {r: A + unit * last[r] for r, A in power.items()}
+    return coefficients[::-1]
 
 
 def _norm(coefficients: Sequence[Number]) -> fmpq_poly:
     """The product of a polynomial with its Galois conjugates, which is rational."""
     while present := set().union(*map(primes, coefficients)):
-        product: list[Number] = [0] * (2 * len(coefficients) - 1)
-        for m, x in enumerate(coefficients):
-            for n, y in enumerate(coefficients):
-                product[m + n] += x * galois_conjugate(y, max(present))
-        coefficients = product
+        total: list[Number] = [0] * (2 * len(coefficients) - 1)
+        flipped = [galois_conjugate(y, max(present)) for y in coefficients]
+        for (m, x), (n, y) in product(enumerate(coefficients), enumerate(flipped)):
+            total[m + n] += x * y
+        coefficients = total
     return fmpq_poly(list(map(to_fmpq, coefficients)))
 
 

@@ -10,6 +10,7 @@ from sympy import Add, Dummy, Expr, ImmutableMatrix, Symbol
 from ..fields.expansion import SINGULAR, expression, fields_of, is_polynomial, parameters, powers
 from ..fields.field import Field
 from ..fields.invariants.counting import anomalies
+from ..fields.invariants.form import forms_in
 from ..fields.potentials.supersymmetry import holomorphic
 from ..fields.relations import are_equal, is_invariant
 from ..support.arguments import shown
@@ -21,13 +22,18 @@ from ..symbolic.inner import cartan_data, subscripts
 
 def real_couplings(V: Expr) -> dict[Expr, Expr]:
     """The couplings in real symbols. One without assumptions is real, unless its conjugate occurs too."""
-    rule = {}
+    rule, marked = {}, {x.args[0] for x in V.atoms(sympy.conjugate, sympy.Abs, sympy.im)}
     for x in sorted(parameters(V), key=sympy.default_sort_key):
         if x.is_Symbol and not x.is_real:
             real, imaginary = (Dummy(f"{x.name}_{part}", real=True) for part in ("re", "im"))
-            is_complex = x.is_real is False or V.has(x.conjugate(), sympy.Abs(x), sympy.im(x))
+            is_complex = x.is_real is False or x in marked
             rule[x] = real + sympy.I * imaginary if is_complex else real
     return rule
+
+
+def _in_couplings(expr: Expr, rule: dict[Expr, Expr]) -> Expr:
+    """As ``xreplace`` of symbols, without a look at the components of each invariant."""
+    return expr.xreplace({**{x: x for x in forms_in(expr) if not parameters(x)}, **rule}) if rule else expr
 
 
 def real_roots(V: Expr, vevs: Iterable[ImmutableMatrix]) -> dict[Expr, Expr]:
@@ -69,9 +75,10 @@ def checked_terms(value: Any, fields: Sequence[Field], supersymmetric: bool) -> 
     expr = expression(value, f"a {what}")
     if expr.has(*SINGULAR):
         raise CleGoError(f"the {what} {shown(expr)} is not finite; check its couplings")
+    listed = set(fields)
     for term in Add.make_args(expr):
         for field in fields_of(term):
-            if field not in fields:
+            if field not in listed:
                 alike = ", which differs from the listed one of that name" * any(
                     field.name == other.name for other in fields
                 )
@@ -91,8 +98,12 @@ def checked_terms(value: Any, fields: Sequence[Field], supersymmetric: bool) -> 
     rule = {} if supersymmetric else real_couplings(expr)
 
     def is_real(part: Expr) -> bool:
-        part = part.xreplace(rule)
-        return are_equal(part, expression(part.conjugate()))
+        terms = Add.make_args(_in_couplings(part, rule))
+        mirrors = [expression(term.conjugate()) for term in terms]
+        # Terms whose conjugates are plain to see need no values.
+        rest = [Add(*(set(x) - set(y))) for x, y in ((terms, mirrors), (mirrors, terms))]
+        plain = len(set(mirrors)) == len(terms) and are_equal(*rest)
+        return plain or are_equal(Add(*terms), Add(*mirrors))
 
     if not supersymmetric and not is_real(expr):
         raise CleGoError(f"{_at_fault(expr, is_real)} makes the potential complex; add its conjugate")

@@ -41,8 +41,7 @@ class _Function:
         self._outer, self._symbols = outer(expr), list(symbols.values())
         if unknown := sorted(map(str, self._outer.atoms(AppliedUndef))):
             raise CleGoError(f"the potential holds {unknown[0]}, which has no value; put in a function")
-        sums = (terms_of(x, starts, size).items() for x in symbols)
-        self._inner = [NumericPolynomial({key: sum(parts) for key, parts in terms}) for terms in sums]
+        self._inner = [NumericPolynomial(terms_of(x, starts, size)) for x in symbols]
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: x for name, x in vars(self).items() if name != "_compiled"}
@@ -126,9 +125,8 @@ class NumericPotential:
             raise CleGoError(NOT_REAL)
         if rest != 0 and not are_equal(polynomial, polynomial.conjugate(), _ROUNDING):
             polynomial, rest = sympy.S.Zero, V
-        self._polynomial = NumericPolynomial(
-            real_part(terms_of(polynomial, self._starts, self._size), partners)
-        )
+        blocks = terms_of(polynomial, self._starts, self._size)
+        self._polynomial = NumericPolynomial(real_part(block, np.array(partners)) for block in blocks)
         self._function = None if rest == 0 else _Function(rest, self._starts, self._size)
 
     @property

@@ -28,6 +28,7 @@ from ..invariants.basis import Fields
 from ..invariants.combination import Combination, Term
 from ..invariants.form import Form
 from ..relations import express_operators, has_bare_components, is_invariant
+from .fractions import cancelled
 from .pieces import Piece, fitted, flattened, multiplied, piece_of_key, place, reduced
 from .sums import linear
 from .views import paired, view
@@ -111,6 +112,8 @@ def _recollected(expr: Expr) -> Combination:
 
 
 def _tidy_sum(ring: Ring, terms: Sequence[Monomial]) -> Expr:
+    if (fraction := cancelled(ring, terms)) is not None:
+        return fraction
     with suppress(UndecidedError):
         if len(terms) > 1 and vanishes(ring, terms):
             return S.Zero

@@ -24,6 +24,7 @@ from ..fermions.odd import has_odd
 from ..field import Slot
 from ..frames import from_states, image, to_states
 from .key import Contents, Key
+from .monomials import expressions, has_monomials, written
 from .ring import FieldRing
 from .size import estimate, symbols
 
@@ -243,6 +244,11 @@ class Form(Dependent, Replaceable, Expr):
     _octave = _rust_code = _javascript = _glsl = _rcode = _maple = _mcode
 
 
+def forms_in(expr: Basic) -> set[Form]:
+    """As ``atoms``, without a look at what their slots hold."""
+    return {expr} if isinstance(expr, Form) else set().union(*map(forms_in, expr.args))
+
+
 def unevaluated(key: Key) -> Any:
     """The form of a key with the fields' own components in its slots."""
     return Form(key, *key.contents())
@@ -252,6 +258,8 @@ def unevaluated(key: Key) -> Any:
 def _written_out(form: Form) -> Expr:
     if form._key.has_fermions:
         return form._anticommuting()
+    if form._untouched and form._size() > _FACTORABLE and has_monomials(form._key):
+        return expressions(*written(form._key)).get(0, S.Zero)
     ring = FieldRing(
         len(set().union(*(slot.args for slot in form.args[1:]))) if form._untouched else room_for(form)
     )

@@ -1,10 +1,8 @@
 """The most general superpotential and scalar potential."""
 
-import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import chain, combinations_with_replacement
-from math import comb, prod
+from itertools import chain
 from typing import Any
 
 import sympy
@@ -16,7 +14,6 @@ from ...support.arguments import whole
 from ...support.errors import CleGoError
 from ...support.limits import check_limit
 from ...support.progress import progress
-from ...symbolic.inner import cartan_data, highest_of
 from ...symbolic.numbers import from_sympy
 from ...tensors.spinors import LEFT, RIGHT, SCALAR, is_crowded
 from ..algebra.building import invariants
@@ -25,13 +22,11 @@ from ..field import ConjugateField, Field, spins_of
 from ..invariants.basis import Fields, real_parts
 from ..invariants.combination import Combination, Term
 from ..lists import elementary, family
+from .products import Charges, neutral_products
 from .supersymmetry import check_chiral
 
-#: The charge of each field and conjugate, and the n of Z_n, or 0 for a U(1).
-_Symmetry = tuple[dict[Field, Fraction], int]
 
-
-def _symmetry(charges: Any, modulus: int, fields: Sequence[Field]) -> _Symmetry:
+def _symmetry(charges: Any, modulus: int, fields: Sequence[Field]) -> Charges:
     if not isinstance(charges, Mapping):
         raise CleGoError(f"charges are a dict from fields or families to numbers, not {charges!r}")
     table = {}
@@ -49,7 +44,7 @@ def _symmetry(charges: Any, modulus: int, fields: Sequence[Field]) -> _Symmetry:
     return table, modulus
 
 
-def _symmetries(u1: Any, zn: Any, fields: Sequence[Field]) -> list[_Symmetry]:
+def _symmetries(u1: Any, zn: Any, fields: Sequence[Field]) -> list[Charges]:
     def each(charges: Any) -> Sequence[Any]:
         return charges if isinstance(charges, list | tuple) else [charges]
 
@@ -59,40 +54,19 @@ def _symmetries(u1: Any, zn: Any, fields: Sequence[Field]) -> list[_Symmetry]:
     return [_symmetry(table, n, fields) for n, charges in groups for table in each(charges)]
 
 
-def _neutrality(fields: Sequence[Field], symmetries: list[_Symmetry]) -> Callable[[Sequence[Field]], bool]:
-    """The test of whether a product of these fields has no charge, gauged or global."""
-    gauged = [
-        ({field: highest_of(field.irrep)[place] for field in fields}, 0)
-        for place in cartan_data(fields[0].irrep).charge_places
-    ]
-
-    def neutral(product: Sequence[Field]) -> bool:
-        sums = ((sum(table.get(field, 0) for field in product), n) for table, n in (*gauged, *symmetries))
-        return not any(charge % n if n else charge for charge, n in sums)
-
-    return neutral
-
-
-def _products(
-    fields: Sequence[Field], degree: Any, symmetries: list[_Symmetry]
-) -> Iterator[tuple[Field, ...]]:
+def _products(fields: Sequence[Field], degree: Any, symmetries: list[Charges]) -> Iterator[Fields]:
     """The neutral products of the fields, by rising degree."""
     if (whole(degree) or 0) < 1:
         raise CleGoError(f"the degree must be a whole number from 1, not {degree!r}")
-    check_limit("degree", int(degree), "the degree of this potential")
-    total = comb(len(fields) + int(degree), int(degree)) - 1
-    check_limit("terms", 10 * total, "the list of the products of these fields")
-    neutral = _neutrality(fields, symmetries)
+    check_limit("degree", degree := int(degree), "the degree of this potential")
+    found = neutral_products([fields], [(n,) for n in range(1, degree + 1)], symmetries, cost=10)
     # If the invariants are out of reach, the highest power of the largest field mostly shows it at once.
-    largest = max(fields, key=lambda field: field.irrep.dim)
-    if neutral(highest := (largest,) * int(degree)):
+    if (highest := (max(fields, key=lambda field: field.irrep.dim),) * degree) in found:
         invariants(*highest)
-    with progress("potential", total, "products") as advance:
-        for size in range(1, int(degree) + 1):
-            for product in combinations_with_replacement(fields, size):
-                if neutral(product):
-                    yield product
-                advance(1)
+    with progress("potential", len(found), "products") as advance:
+        for product in found:
+            yield product
+            advance(1)
 
 
 class _Couplings:
@@ -177,18 +151,9 @@ def lagrangian(*fields: Any, dimension: int = 4, u1: Any = (), zn: Any = None) -
         for k in range(pairs + 1)
         for n in range(int(dimension) - 3 * pairs + 1)
     ]
-    pools = scalars, left, right
-    total = sum(
-        prod(comb(len(pool) + n - 1, n) if n else 1 for pool, n in zip(pools, size)) for size in sizes
-    )
-    check_limit("terms", total, "the list of the products of these fields")
-    neutral = _neutrality(both, symmetries)
-    choices = (
-        parts
-        for size in sizes
-        for parts in itertools.product(*map(combinations_with_replacement, pools, size))
-    )
-    products = filter(neutral, (tuple(sorted(chain(*parts), key=both.index)) for parts in choices))
+    places = {field: n for n, field in enumerate(both)}
+    found = neutral_products([scalars, left, right], sizes, symmetries, cost=1)
+    products = (tuple(sorted(product, key=places.__getitem__)) for product in found)
     return _real_terms(both, chain(_products(scalars, dimension, symmetries) if scalars else (), products))
 
 
@@ -212,10 +177,11 @@ def _real_terms(both: Sequence[Field], products: Iterable[Fields]) -> sympy.Expr
     """The general real sum of the invariants of some products, which conjugation maps to one another."""
     couplings, yukawas = _Couplings("a", real=True), _Couplings("y")
     real, paired = Combination(), Combination()
+    numbers = {field: n for n, field in enumerate(both)}
+    conjugates = [numbers[field.conjugate()] for field in both]
     for product in products:
-        places, mirrored = (
-            [both.index(x) for x in side] for side in (product, map(Field._eval_conjugate, product))
-        )
+        places = [numbers[field] for field in product]
+        mirrored = [conjugates[n] for n in places]
         if sorted(mirrored) < places or not (found := invariants(*product)):
             continue
         parts = [(n, imaginary) for n in range(len(found)) for imaginary in (False, True)]

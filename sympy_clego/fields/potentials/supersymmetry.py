@@ -1,17 +1,25 @@
 """F-terms and D-terms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
-from sympy import Add, ImmutableMatrix
+from sympy import Add, Expr, ImmutableMatrix, Mul, S
+from sympy.core.function import AppliedUndef
 
+from ...exact.monomials import gradient
 from ...support.errors import CleGoError
+from ...support.limits import check_limit
 from ...symbolic.inner import generator_entries
-from ...symbolic.numbers import to_sympy
+from ...symbolic.numbers import from_sympy, to_sympy
 from ..expansion import expression, fields_of
 from ..field import Field
+from ..inner import size_of
+from ..invariants.form import SMALL_DERIVATIVE, forms_in
+from ..invariants.invariant import Invariant
+from ..invariants.monomials import expressions, has_monomials, written
 from ..lists import flattened
+from ..relations import has_bare_components
 
 
 def check_chiral(fields: Sequence[Field]) -> None:
@@ -26,10 +34,18 @@ def holomorphic(value: Any) -> sympy.Expr:
     """A user's superpotential, checked."""
     expr = expression(value, "a superpotential")
     check_chiral(fields_of(expr))
-    for part in expr.atoms(sympy.conjugate, sympy.Abs):
-        for field in fields_of(part):
-            raise CleGoError(f"a superpotential is holomorphic, but this one has the conjugate of {field}")
+    for field in _conjugated_fields(expr):
+        raise CleGoError(f"a superpotential is holomorphic, but this one has the conjugate of {field}")
     return expr
+
+
+def _conjugated_fields(expr: sympy.Basic) -> Iterator[Field]:
+    if isinstance(expr, Invariant):
+        yield from (field for field, conjugated in expr.args[0].slots if conjugated and not field.real)
+    elif isinstance(expr, sympy.conjugate | sympy.Abs):
+        yield from fields_of(expr)
+    else:
+        yield from (field for x in expr.args for field in _conjugated_fields(x))
 
 
 def f_terms(W: Any) -> dict[Field, ImmutableMatrix]:
@@ -43,7 +59,35 @@ def f_terms(W: Any) -> dict[Field, ImmutableMatrix]:
     [H2[1], -H2[0]]
     """
     expr = holomorphic(W)
-    return {field: ImmutableMatrix([expr.diff(x) for x in field.components]) for field in fields_of(expr)}
+    fields, forms = fields_of(expr), forms_in(expr)
+    whole = {x for x in forms if isinstance(x, Invariant) and has_monomials(x.args[0])}
+    whole = {x for x in whole if size_of(x) * len(x.args[1:]) <= SMALL_DERIVATIVE * len(x.free_symbols)}
+    sizes = (size_of(x) * len(x.args[1:]) if x in whole else len(x.free_symbols) ** 2 for x in forms)
+    check_limit("terms", sum(sizes), "the list of these F-terms (W.diff(F) gives them as one field)")
+    slopes: dict[Expr, list[Expr]] = {x: [] for field in fields for x in field.components}
+    for term in Add.make_args(expr):
+        inside = sorted(forms_in(term), key=sympy.default_sort_key)
+        if not whole.issuperset(inside) or has_bare_components(term) or term.has(AppliedUndef):
+            for x in term.free_symbols & slopes.keys():
+                slopes[x].append(term.diff(x))
+            continue
+        for form, outer in zip(inside, _outer_slopes(term, inside)):
+            # SymPy would multiply a rational into each sum, slowly.
+            number, outer = (from_sympy(outer), S.One) if outer.is_Rational else (1, outer)
+            parts, variables = written(form.args[0])
+            for n, slope in expressions([(r, gradient(x)) for r, x in parts], variables, number).items():
+                slopes[variables[n]].append(slope if outer is S.One else outer * slope)
+    return {field: ImmutableMatrix([Add(*slopes[x]) for x in field.components]) for field in fields}
+
+
+def _outer_slopes(term: Expr, forms: Sequence[Expr]) -> list[Expr]:
+    """The derivatives by some invariants, as if they were variables."""
+    others = [x for x in Mul.make_args(term) if x not in forms]
+    if len(forms) == 1 and not any(map(forms_in, others)):
+        return [Mul(*others)]
+    symbols = {form: sympy.Dummy() for form in forms}
+    outer, back = term.xreplace(symbols), {symbol: form for form, symbol in symbols.items()}
+    return [outer.diff(symbol).xreplace(back) for symbol in back]
 
 
 def d_terms(*fields: Any) -> tuple[sympy.Expr, ...]:

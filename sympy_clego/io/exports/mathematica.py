@@ -219,7 +219,7 @@ def _model(content: Listing, names: dict[Named, str]) -> Iterator[str]:
         for x, kind in content.families
     )
     mixing = (
-        [f"{as_mathematica(field)} ->", *_sum(((x, Monomial([F])) for x, F in parts), show)]
+        [f"{show(field)} ->", " + ".join(f"({show(x)})*{show(F)}" for x, F in parts)]
         for field, parts in content.mixing.items()
     )
     yield from (_comment(f"Invariant[{x.number}] is {origin(x)}") for x in content.structures)

@@ -10,10 +10,11 @@ import sympy
 from sympy import Add, Expr, Mul
 
 from ...fields.algebra.building import invariants
+from ...fields.algebra.substitution import terms_of
 from ...fields.component import Component
 from ...fields.field import Field, variable
 from ...fields.inner import size_of
-from ...fields.invariants.form import Form
+from ...fields.invariants.form import Form, forms_in
 from ...fields.invariants.invariant import Invariant
 from ...fields.lists import family, flattened
 from ...model.model import Model
@@ -106,11 +107,6 @@ def _plain(form: Form) -> Invariant | None:
     return found if isinstance(found, Invariant) else None
 
 
-def _forms_in(expr: sympy.Basic) -> set[Form]:
-    """As ``atoms``, without a look at the components inside them."""
-    return {expr} if isinstance(expr, Form) else set().union(*map(_forms_in, expr.args))
-
-
 def _summands(expr: Expr) -> list[tuple[Expr, Expr]]:
     """Couplings and products of fields. Sums with fields are multiplied out, but no powers or couplings."""
     if expr.is_Add:
@@ -172,9 +168,9 @@ def _structures(
 def listing(model: Model) -> Listing:
     """The terms come by degree, then by their invariants, and then in the order of the families."""
     total = model.potential if model.superpotential is None else model.superpotential
-    total = total.xreplace({form: form.doit() for form in _forms_in(total) if not _plain(form)})
+    total = total.xreplace({form: form.doit() for form in forms_in(total) if not _plain(form)})
     places = {field: n for n, field in enumerate(flattened(model.fields))}
-    structures, uses = _structures(_forms_in(total), places)
+    structures, uses = _structures(forms_in(total), places)
     couplings: dict[Expr, list[Expr]] = {}
     for coupling, factors in _summands(total):
         couplings.setdefault(factors, []).append(coupling)
@@ -190,4 +186,5 @@ def listing(model: Model) -> Listing:
         for x, parts in couplings.items()
     ]
     rows = sorted((x for x in rows if x.coupling != 0), key=lambda x: (x.degree, list(map(place, x.factors))))
-    return Listing(model, rows, structures, uses, {}, {})
+    mixing = {field: terms_of(x) for field, x in model.mixing.items()}
+    return Listing(model, rows, structures, uses, model.definitions, mixing)

@@ -18,6 +18,7 @@ from sympy_clego import (
     Field,
     LieAlgebra,
     Model,
+    Vacuum,
     contract,
     export,
     families,
@@ -28,7 +29,7 @@ from sympy_clego import (
     yukawa,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore:the gauge anomalies")
+pytestmark = pytest.mark.filterwarnings("ignore:the gauge anomalies", "ignore:these vevs leave")
 FIXTURE = Path(__file__).parent / "data" / "model_v1.json"
 Y, M = MatrixSymbol("Y", 2, 2), MatrixSymbol("M", 2, 2)
 mu, x = symbols("mu x")
@@ -90,6 +91,16 @@ def many():
         Field("Hu", g.irrep("(1,2,1/2)"))
     ]
     return Model(*fields, superpotential=superpotential(*fields, degree=4))
+
+
+def low_energy():
+    """A seesaw, beside doublets that mix with vector-like ones."""
+    g = LieAlgebra("SU(3)")
+    L, N = families("L", g.irrep(3), 3), families("N", g.trivial, 3)
+    H, Lb = Field("H", g.irrep("3bar")), Field("Lb", g.irrep("3bar"))
+    W = yukawa(MatrixSymbol("Y", 3, 3), L, N, H) + yukawa(MatrixSymbol("M", 3, 3), N, N) / 2
+    W += mu * invariant(L[0], Lb) + x * invariant(L[1], Lb)
+    return Model(L, N, H, Lb, superpotential=W).low_energy(Vacuum(g.subalgebra("SU(2)xU(1)"), {}))
 
 
 def everyone(model):
@@ -202,10 +213,24 @@ def test_matrices_in_mathematica():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 @pytest.mark.parametrize(
-    "make", [scalars, awkward, *(pytest.param(y, marks=pytest.mark.slow) for y in (fermions, many))]
+    "make",
+    [scalars, awkward, *(pytest.param(y, marks=pytest.mark.slow) for y in (fermions, many, low_energy))],
 )
 def test_latex_compiles_and_fits_the_page(make, tmp_path):
     (tmp_path / "out.tex").write_text(export(make(), "latex"), encoding="ascii")
     command = ["pdflatex", "-no-shell-escape", "-halt-on-error", "-interaction=nonstopmode", "out.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=100)
     assert run.returncode == 0 and "Overfull" not in run.stdout, run.stdout[-1500:]
+
+
+def test_a_low_energy_theory_has_its_definitions_and_mixing():
+    model = low_energy()
+    data, [(name, value)] = json.loads(export(model, "json")), model.definitions.items()
+    assert value == MatrixSymbol("M", 3, 3).inverse() and model.superpotential.has(name)
+    assert data["definitions"] == [{"name": name.name, "shape": [3, 3], "value": "M**(-1)"}]
+    assert [y["field"] for y in data["mixing"]] == [F.name for F in model.mixing]
+    for y, total in zip(data["mixing"], model.mixing.values()):
+        parts = {F.name: F for F in total.atoms(Field)}
+        assert sum(sympy.sympify(c, {"mu": mu}) * parts[F] for c, F in y["terms"]) == total
+    assert re.search(r'"Definitions" -> \{\s*\w+ -> Inverse\[M\]', export(model, "mathematica"))
+    assert "= M^{-1}" in export(model, "latex") and "= M**(-1)" in export(model)
