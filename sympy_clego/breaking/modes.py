@@ -27,12 +27,11 @@ def gram(matrix: MatrixBase) -> ImmutableMatrix:
     plain, conjugates = [{} for _ in range(size)], [{} for _ in range(size)]  # type: ignore[var-annotated]
     for (k, j), x in matrix.todok().items():
         plain[j][k], conjugates[j][k] = ring.convert(x), ring.convert(x.conjugate())
-    entries = {}
+    sums = {}
     for i, j in combinations_with_replacement(range(size), 2):
         for a, b in {(i, j), (j, i)} if (shared := plain[i].keys() & plain[j].keys()) else ():
-            entries[a, b] = ring.expression(
-                ring.dot((1, conjugates[a][k], plain[b][k]) for k in shared).terms()
-            )
+            sums[a, b] = ring.dot((1, conjugates[a][k], plain[b][k]) for k in shared)
+    entries = dict(zip(sums, ring.expressions(total.terms() for total in sums.values())))
     return ImmutableMatrix(size, size, [entries.get((i, j), 0) for i in range(size) for j in range(size)])
 
 

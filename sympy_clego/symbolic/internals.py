@@ -4,16 +4,18 @@ No other file uses a private member of SymPy's but its documented hooks, such as
 Each item has a test in tests/symbolic/test_internals.py that fails when SymPy changes what it leans on.
 """
 
+import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cmp_to_key, partial, wraps
 from importlib import import_module
 from inspect import currentframe
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from types import FrameType
 from typing import Any, TypeVar
 
+import numpy as np
 import symengine
 import sympy
 from sympy import QQ, ZZ, Add, Basic, Dict, Expr, ImmutableSparseMatrix, Integer, Mul, Pow, S, Tuple
@@ -24,7 +26,10 @@ from sympy.polys.polyoptions import Gens
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.pretty.pretty import PrettyPrinter
 
+from ..exact.arrays import Array, objects
+
 _Handler = TypeVar("_Handler", bound=Callable[..., Any])
+_Key = TypeVar("_Key")
 SortKey = tuple[object, ...]
 
 
@@ -50,32 +55,81 @@ def uses_unicode(printer: PrettyPrinter) -> bool:
 _CANONICAL = cmp_to_key(Basic.compare)
 
 
-def sum_of_monomials(terms: Sequence[tuple[Expr, Sequence[Expr]]]) -> Expr:
-    """The sum of numbers times distinct products of powers of symbols, as ``Add`` and ``Mul`` would give it.
+def sums_of_monomials(sums: Sequence[Sequence[tuple[Expr, Sequence[Expr]]]]) -> list[Expr]:
+    """Sums of numbers times distinct products of powers of symbols, as ``Add`` and ``Mul`` would give them.
 
     They compare arguments again and again to put them in their canonical order. Here each is ranked once.
     """
     split = [
-        (coefficient, [*(Mul.make_args(rest) if rest is not S.One else ()), *factors])
-        for number, factors in terms
-        for coefficient, rest in [number.as_coeff_Mul()]
+        [
+            (coefficient, [*(Mul.make_args(rest) if rest is not S.One else ()), *factors])
+            for number, factors in terms
+            for coefficient, rest in [number.as_coeff_Mul()]
+        ]
+        for terms in sums
     ]
-    parts = {coefficient for coefficient, _ in split} | {factor for _, factors in split for factor in factors}
+    parts = {part for terms in split for coefficient, factors in terms for part in (coefficient, *factors)}
     rank = {part: n for n, part in enumerate(sorted(parts, key=_CANONICAL))}
-    constant, single, products = [], [], []
-    for coefficient, factors in split:
-        factors.sort(key=rank.__getitem__)
-        if not factors:
-            constant.append(coefficient)
-        elif coefficient is S.One and len(factors) == 1:
-            single.append(factors[0])
-        else:
-            products.append(factors if coefficient is S.One else [coefficient, *factors])
-    products.sort(key=lambda factors: (len(factors), [rank[factor] for factor in factors]))
-    ordered = [Mul._from_args(factors, True) for factors in products]
-    single = sorted(single + ordered[:1], key=_CANONICAL)
-    place = single.index(ordered[0]) + 1 if ordered else 0
-    return Add._from_args(constant + single[:place] + ordered[1:] + single[place:], True)
+
+    def total(terms: Sequence[tuple[Expr, list[Expr]]]) -> Expr:
+        lists = [[x] * (x is not S.One or not rest) + sorted(rest, key=rank.__getitem__) for x, rest in terms]
+        lists.sort(key=lambda factors: (len(factors), [rank[factor] for factor in factors]))
+        single = [factors[0] for factors in lists if len(factors) == 1]
+        return _canonical_sum(single, [Mul._from_args(factors, True) for factors in lists[len(single) :]])
+
+    return list(map(total, split))
+
+
+def sum_of_monomials(terms: Sequence[tuple[Expr, Sequence[Expr]]]) -> Expr:
+    """One such sum."""
+    return sums_of_monomials([terms])[0]
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Python's search for cycles would take most of the time while so many objects are made."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collection()
+def sums_of_products(parts: Sequence[Expr], sums: Array, products: Array) -> dict[int, Expr]:
+    """As `sums_of_monomials`, for long sums in arrays. Column n of `products` is a term of ``sums[n]``.
+
+    It has the places of its factors in `parts`, or -1 for none. The first row alone is for a rational.
+    """
+    order = sorted(range(len(parts)), key=lambda n: _CANONICAL(parts[n]))
+    ranks = np.append(np.argsort(order), len(parts))[products]
+    ranks[1:].sort(axis=0)
+    ranks = np.where(ranks[0] < len(parts), ranks, np.roll(ranks, -1, axis=0))
+    lengths = (ranks < len(parts)).sum(axis=0)
+    places = np.lexsort((*ranks[::-1], lengths, sums))
+    ranks, lengths, sums = ranks[:, places], lengths[places], sums[places]
+    factors = objects([*(parts[n] for n in order), S.One])[ranks]
+    ends = np.flatnonzero((np.diff(sums) != 0) | (np.diff(lengths) != 0)) + 1
+    found: dict[int, tuple[list[Expr], list[Expr]]] = {}
+    for start, stop in pairwise([0, *ends.tolist(), len(sums)] if len(sums) else []):
+        single, several = found.setdefault(int(sums[start]), ([], []))
+        if lengths[start] < 2:
+            single += factors[0, start:stop].tolist()
+            continue
+        for args in zip(*factors[: lengths[start], start:stop].tolist()):
+            several.append(term := Basic.__new__(Mul, *args))
+            term.is_commutative = True
+    return {n: _canonical_sum(*terms) for n, terms in found.items()}
+
+
+def _canonical_sum(single: Sequence[Expr], products: list[Expr]) -> Expr:
+    """Of terms that are no products, and of products that are in their order."""
+    constant = [x for x in single if x.is_Number]
+    others = sorted([*(x for x in single if not x.is_Number), *products[:1]], key=_CANONICAL)
+    place = others.index(products[0]) + 1 if products else 0
+    return Add._from_args(constant + others[:place] + products[1:] + others[place:], True)
 
 
 def times_root(factor: sympy.Rational, radicand: int) -> Expr:
@@ -108,11 +162,31 @@ def sparse_matrix(rows: int, columns: int, entries: Mapping[tuple[int, int], Exp
         for row, line in lines.items()
         for column, x in line.items()
     }
-    table = Basic.__new__(Dict, *[items[k] for k in sorted(items, key=lambda k: (sizes[entries[k]], k))])
-    table.elements, table._dict = frozenset(table.args), dict([item.args for item in items.values()])
+    table = _dictionary(items, lambda k: (sizes[entries[k]], k))
     matrix = Basic.__new__(ImmutableSparseMatrix, Integer(rows), Integer(columns), table)
     matrix._rows, matrix._cols, matrix._rep = rows, columns, inner
     return matrix
+
+
+@_without_collection()
+def sparse_ndim_array(entries: Mapping[int, Expr], shape: Sequence[int]) -> sympy.ImmutableSparseNDimArray:
+    """As `sparse_matrix`, for an array whose places count in row-major order."""
+    sizes = {x: _node_count(x) for x in set(entries.values())}
+    items = {k: Basic.__new__(Tuple, Integer(k), x) for k, x in entries.items()}
+    table, empty = (
+        _dictionary(items, lambda k: (sizes[entries[k]], k)),
+        sympy.ImmutableSparseNDimArray({}, shape),
+    )
+    array = Basic.__new__(type(empty), table, *empty.args[1:])
+    vars(array).update(vars(empty), _sparse_array=table)
+    return array
+
+
+def _dictionary(items: Mapping[_Key, Tuple], order: Callable[[_Key], SortKey]) -> Dict:
+    """From its pairs, whose canonical order is known."""
+    table = Basic.__new__(Dict, *[items[k] for k in sorted(items, key=order)])
+    table.elements, table._dict = frozenset(table.args), dict([item.args for item in items.values()])
+    return table
 
 
 class Replaceable:

@@ -5,13 +5,14 @@ from itertools import groupby
 from math import comb
 
 import sympy
+from flint import fmpq
 from sympy import Add, Expr, Mul
 
 from ..exact.numbers import from_terms
 from ..exact.polynomials import ANY_ORDER, Polynomial, PolynomialRing, Term
 from ..support.errors import CleGoError
 from ..support.limits import check_limit, limit
-from .internals import precision, sum_of_monomials
+from .internals import precision, sums_of_monomials
 from .numbers import from_sympy, to_sympy
 
 # Up to so many terms, SymPy's own constructor of sums is quick enough.
@@ -106,20 +107,26 @@ class Ring(PolynomialRing):
 
     def expression(self, terms: Iterable[Term]) -> Expr:
         """Distinct terms without small variables, as a sum in SymPy."""
+        return self.expressions([terms])[0]
+
+    def expressions(self, sums: Iterable[Iterable[Term]]) -> list[Expr]:
+        """Several such sums, whose factors are put in order once for all."""
         powers: dict[tuple[int, int], Expr] = {}
-        products = []
-        for radicand, variables, x in terms:
+
+        def product(radicand: int, variables: tuple[int, ...], x: fmpq) -> tuple[Expr, list[Expr]]:
             keys = [(n, len(list(run))) for n, run in groupby(variables)]
             for n, power in keys:
                 if (n, power) not in powers:
                     powers[n, power] = sympy.Pow(self.variables[n], power)
             number = to_sympy(from_terms({radicand: x}))
             number = number if self._precision is None else number._eval_evalf(self._precision)
-            products.append((number, [powers[key] for key in keys]))
+            return number, [powers[key] for key in keys]
+
+        products = [[product(*term) for term in terms] for terms in sums]
         plain = self._precision is None and all(_is_inert(self.variables[n]) for n, _ in powers)
         # SymPy is slow to multiply conjugates, even in a short sum.
         used = [self.variables[n] for n, _ in powers]
         conjugates = any(isinstance(x, sympy.conjugate) and x.args[0].is_Symbol for x in used)
-        if plain and (conjugates or len(products) > _SHORT_SUM):
-            return sum_of_monomials(products)
-        return Add(*(Mul(number, *factors) for number, factors in products))
+        if plain and (conjugates or sum(map(len, products)) > _SHORT_SUM):
+            return sums_of_monomials(products)
+        return [Add(*(Mul(number, *factors) for number, factors in terms)) for terms in products]

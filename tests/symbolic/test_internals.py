@@ -3,6 +3,7 @@
 import inspect
 from random import Random
 
+import numpy as np
 import pytest
 import sympy
 from sympy.printing.pretty.stringpict import prettyForm
@@ -71,8 +72,26 @@ def test_a_sum_of_monomials_has_the_arguments_that_sympy_gives_it(seed):
     random.shuffle(exponents)
     terms = [(sympy.S(random.choice(numbers)), [x**n for x, n in zip(variables, e) if n]) for e in exponents]
     expected = sympy.Add(*(sympy.Mul(number, *factors) for number, factors in terms))
-    found = internals.sum_of_monomials(terms)
-    assert found == expected and found.args == expected.args and hash(found) == hash(expected)
+    split = [
+        (x, [*sympy.Mul.make_args(rest), *factors]) for y, factors in terms for x, rest in [y.as_coeff_Mul()]
+    ]
+    parts = list({y for x, factors in split for y in (x, *factors)} - {1})
+    rows = [
+        [*(parts.index(y) if y != 1 else -1 for y in (x, *factors)), *[-1] * 8][:8] for x, factors in split
+    ]
+    from_arrays = internals.sums_of_products(parts, np.full(len(rows), 5), np.array(rows).T)[5]
+    for found in internals.sums_of_monomials([terms[:1], terms])[1], from_arrays:
+        assert found == expected and found.args == expected.args and hash(found) == hash(expected)
+
+
+def test_a_sparse_array_is_the_one_that_sympy_builds():
+    x = sympy.Symbol("x")
+    entries = {17: x + 1, 3: 2 * x**2, 11: sympy.Float(2), 2: -x, 20: sympy.S(3), 9: x}
+    found, expected = (
+        make(entries, (2, 3, 4)) for make in (internals.sparse_ndim_array, sympy.ImmutableSparseNDimArray)
+    )
+    assert found == expected and found.args[0].args == expected.args[0].args and vars(found) == vars(expected)
+    assert hash(found) == hash(expected) and found[1, 1, 1] == x + 1 and found.tolist() == expected.tolist()
 
 
 def test_xreplace_asks_a_replaceable_object():

@@ -1,13 +1,17 @@
 """Integrating heavy fields out at tree level, order by order in the light ones."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import comb, lgamma, log
 from typing import Any
 
 import sympy
 from sympy import Expr, Matrix, S
+from sympy.matrices.expressions.matexpr import MatrixElement
+from sympy.polys.matrices import DomainMatrix
 
 from ...support.arguments import whole_number
 from ...support.errors import CleGoError
+from ...support.limits import check_limit
 from ...symbolic.zero import is_zero, provably_zero
 from ..expansion import expression, fields_of, powers
 from ..field import Field, check_fields
@@ -63,10 +67,30 @@ def _gradient(total: Combination, field: Field) -> Combination:
     return result
 
 
+def _by_domain(matrix: Matrix) -> Matrix | None:
+    """The inverse of a regular matrix of polynomials over the rationals. SymPy's own way is far slower."""
+    # Brégman's bound on the products in a determinant; there are also no more than monomials of its degree.
+    rows = (sum(len(sympy.Add.make_args(x)) for x in row if x != 0) for row in matrix.tolist())
+    symbols = len(matrix.atoms(MatrixElement) | {x for x in matrix.free_symbols if x.is_Symbol})
+    bound = min(
+        comb(symbols + matrix.rows, symbols), 10 ** int(sum(lgamma(n + 1) / n for n in rows if n) / log(10))
+    )
+    check_limit("terms", 10 * bound * len(matrix.todok()), "the inverse of the heavy fields' mass matrix")
+    exact = DomainMatrix.from_Matrix(matrix)
+    ground = exact.domain.domain if exact.domain.is_PolynomialRing else exact.domain
+    if not (ground.is_ZZ or ground.is_QQ):
+        return None
+    adjugate, determinant = exact.adj_det()
+    determinant = exact.domain.to_sympy(determinant)
+    return None if is_zero(determinant) else adjugate.to_Matrix() / determinant
+
+
 def _inverse(matrix: Matrix, columns: Sequence[Field]) -> Matrix:
     """Of a mass matrix whose columns belong to some fields."""
     floats = {x: sympy.Dummy() for x in matrix.atoms(sympy.Float)}
     back = {symbol: x for x, symbol in floats.items()}
+    if matrix.is_square and matrix.rows > 2 and not floats and (inverse := _by_domain(matrix)) is not None:
+        return inverse
     if matrix.is_square:
         determinant = matrix.xreplace(floats).det(method="berkowitz").expand()
         if not is_zero(*(term.xreplace(back) for term in sympy.Add.make_args(determinant))):

@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from math import prod
+from math import factorial, prod
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ...support.cache import cached
 from ...support.errors import CleGoError
 from ...support.limits import check_limit
 from ...symbolic.arguments import exact
+from ...symbolic.internals import sparse_ndim_array
 from ...symbolic.irrep import Irrep
 from ...symbolic.numbers import to_sympy
 from ...symbolic.zero import is_zero
@@ -61,7 +62,7 @@ def sparse_array(groups: Groups, values: Mapping[Key, Expr]) -> ImmutableSparseN
         signed = {1: x, -1: -x}
         for position, sign in positions(groups, key) if x != 0 else ():
             flat[sum(k * stride for k, stride in zip(position, strides))] = signed[sign]
-    return ImmutableSparseNDimArray(flat, shape)
+    return sparse_ndim_array(flat, shape)
 
 
 def _nonzero(array: ImmutableSparseNDimArray) -> dict[Values, Expr]:
@@ -80,6 +81,9 @@ def as_array(
 ) -> ImmutableSparseNDimArray:
     """A vector over the states as a sparse array."""
     form = form_of(irrep, indices)
+    # Independent entries need as many keys, each with all the orders of its antisymmetric indices.
+    orders = prod(factorial(len(group.axes)) for group in groups_of(form) if group.sign < 0)
+    check_limit("terms", orders * sum(z != 0 for z in vector), "this array")
     terms = _entry_terms(_state_entries(form, read_planes(irrep.algebra, planes)), [[z] for z in vector])
     return sparse_array(groups_of(form), {key: Add(*parts).expand() for key, parts in terms.items()})
 

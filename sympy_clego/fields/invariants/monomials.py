@@ -11,7 +11,7 @@ from ...exact import monomials
 from ...exact.monomials import Monomials, Parts
 from ...exact.numbers import Number, conjugate, from_terms, terms, to_fmpq
 from ...support.cache import cached
-from ...symbolic.internals import sum_of_monomials
+from ...symbolic.internals import sums_of_products
 from ...symbolic.irrep import Irrep
 from ...symbolic.numbers import to_sympy
 from ...tensors.evaluation import Evaluator
@@ -26,7 +26,7 @@ class _Vectors:
     """The evaluator's domain."""
 
     def apply(self, step: Step, inputs: Sequence[Monomials]) -> Monomials:
-        return monomials.applied(step.table() if hasattr(step, "table") else step, *inputs)
+        return monomials.applied(step.table(), *inputs)
 
     def combine(self, coefficients: Sequence[fmpq], inputs: Sequence[Monomials]) -> Monomials:
         return monomials.combination(coefficients, inputs)
@@ -87,7 +87,5 @@ def expressions(parts: Parts, variables: Sequence[Expr], factor: Number = 1) -> 
         blocks.append(np.vstack([part.entry, rows]))
     if not blocks:
         return {}
-    listed, sums = [*numbers, S.One], dict[int, list[tuple[Expr, list[Expr]]]]()
-    for entry, rational, *others in np.hstack(blocks).T.tolist():
-        sums.setdefault(entry, []).append((listed[rational], [listed[n] for n in others if n >= 0]))
-    return {entry: sum_of_monomials(summands) for entry, summands in sums.items()}
+    table = np.hstack(blocks)
+    return sums_of_products(list(numbers), table[0], table[1:])

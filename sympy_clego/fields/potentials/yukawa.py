@@ -11,6 +11,7 @@ from ...exact.polynomials import Polynomial
 from ...exact.sparse import Vector, add, apply
 from ...support.arguments import whole
 from ...support.errors import CleGoError
+from ...support.limits import check_limit
 from ...symbolic.arguments import position
 from ...symbolic.numbers import to_sympy
 from ...symbolic.ring import room_for
@@ -80,6 +81,7 @@ def yukawa(Y: Any, rows: Any, columns: Any, *others: Field, which: int | None = 
     if any(whole(field) == 0 for field in others):
         return S.Zero  # What a field expression may cancel to.
     check_fields((*sides[0], *sides[1], *others))
+    check_limit("terms", 10 * len(sides[0]) * len(sides[1]), "the list of the pairs of these families")
     row, column = _stand_in(sides[0], "<row>"), _stand_in(sides[1], "<column>")
     factor, plain, sums = stand_ins(others)
     piece = piece_of(_tensor((row, column, *plain), which, (sides[0][0], sides[1][0], *others)))
