@@ -1,7 +1,7 @@
 """Integrating heavy fields out at tree level, order by order in the light ones."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import comb, lgamma, log
+from math import comb, exp, lgamma
 from typing import Any
 
 import sympy
@@ -69,20 +69,20 @@ def _gradient(total: Combination, field: Field) -> Combination:
 
 def _by_domain(matrix: Matrix) -> Matrix | None:
     """The inverse of a regular matrix of polynomials over the rationals. SymPy's own way is far slower."""
+    entries = {x: sympy.Dummy() for x in matrix.atoms(MatrixElement)}
+    plain, back = matrix.xreplace(entries), {symbol: x for x, symbol in entries.items()}
     # Brégman's bound on the products in a determinant; there are also no more than monomials of its degree.
-    rows = (sum(len(sympy.Add.make_args(x)) for x in row if x != 0) for row in matrix.tolist())
-    symbols = len(matrix.atoms(MatrixElement) | {x for x in matrix.free_symbols if x.is_Symbol})
-    bound = min(
-        comb(symbols + matrix.rows, symbols), 10 ** int(sum(lgamma(n + 1) / n for n in rows if n) / log(10))
-    )
-    check_limit("terms", 10 * bound * len(matrix.todok()), "the inverse of the heavy fields' mass matrix")
-    exact = DomainMatrix.from_Matrix(matrix)
+    rows = (sum(len(sympy.Add.make_args(x)) for x in row if x != 0) for row in plain.tolist())
+    products = round(exp(min(100, sum(lgamma(n + 1) / n for n in rows if n))))
+    bound = min(products, comb(len(plain.free_symbols) + plain.rows, plain.rows))
+    check_limit("terms", 10 * bound * len(plain.todok()), "the inverse of the heavy fields' mass matrix")
+    exact = DomainMatrix.from_Matrix(plain)
     ground = exact.domain.domain if exact.domain.is_PolynomialRing else exact.domain
     if not (ground.is_ZZ or ground.is_QQ):
         return None
     adjugate, determinant = exact.adj_det()
     determinant = exact.domain.to_sympy(determinant)
-    return None if is_zero(determinant) else adjugate.to_Matrix() / determinant
+    return None if is_zero(determinant) else adjugate.to_Matrix().xreplace(back) / determinant.xreplace(back)
 
 
 def _inverse(matrix: Matrix, columns: Sequence[Field]) -> Matrix:

@@ -85,7 +85,11 @@ def as_array(
     orders = prod(factorial(len(group.axes)) for group in groups_of(form) if group.sign < 0)
     check_limit("terms", orders * sum(z != 0 for z in vector), "this array")
     terms = _entry_terms(_state_entries(form, read_planes(irrep.algebra, planes)), [[z] for z in vector])
-    return sparse_array(groups_of(form), {key: Add(*parts).expand() for key, parts in terms.items()})
+    plain = all(z.is_symbol for z in vector) and not any(
+        x.has(Add) for parts in terms.values() for x in parts
+    )
+    sums = {key: Add(*parts) if plain else Add(*parts).expand() for key, parts in terms.items()}
+    return sparse_array(groups_of(form), sums)
 
 
 def _matrix_form(irrep: Irrep, indices: str | None) -> Form:

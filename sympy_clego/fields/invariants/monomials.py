@@ -16,7 +16,7 @@ from ...symbolic.irrep import Irrep
 from ...symbolic.numbers import to_sympy
 from ...tensors.evaluation import Evaluator
 from ...tensors.symmetry import Step
-from ...tensors.tree import Leaf, Tree, graft
+from ...tensors.tree import Leaf, Tree, graft, slices
 from ..field import Field, variable
 from ..frames import Kind, frame
 from .key import Key
@@ -26,7 +26,10 @@ class _Vectors:
     """The evaluator's domain."""
 
     def apply(self, step: Step, inputs: Sequence[Monomials]) -> Monomials:
-        return monomials.applied(step.table(), *inputs)
+        parts = [
+            (x, monomials.applied(table, *inputs)) for x, table in slices(step, [None] * (1 + len(inputs)))
+        ]
+        return monomials.combination(*zip(*parts))
 
     def combine(self, coefficients: Sequence[fmpq], inputs: Sequence[Monomials]) -> Monomials:
         return monomials.combination(coefficients, inputs)

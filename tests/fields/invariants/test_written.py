@@ -3,9 +3,10 @@
 import pytest
 import sympy
 
-from sympy_clego import Field, LieAlgebra, LimitError, contract, f_terms, invariant, invariants
+from sympy_clego import Field, LieAlgebra, LimitError, clear_caches, contract, f_terms, invariant, invariants
 from sympy_clego.fields.invariants.monomials import expressions, written
 from sympy_clego.fields.invariants.ring import FieldRing
+from sympy_clego.lie import symmetry
 
 
 def forms():
@@ -25,6 +26,16 @@ def test_the_sums_are_those_that_sympy_builds():
         expected = sympy.Add(*(sympy.Mul(*sympy.Mul.make_args(term)) for term in terms))
         found = expressions(*written(form.args[0]))[0]
         assert found == expected and found.args == expected.args and found.is_commutative
+
+
+def test_large_couplings_come_in_slices(monkeypatch):
+    expected = [expressions(*written(form.args[0])) for form in forms()[:5]]
+    monkeypatch.setattr(symmetry, "_is_large", lambda channel: channel.dim > 1)
+    clear_caches()
+    try:
+        assert [expressions(*written(form.args[0])) for form in forms()[:5]] == expected
+    finally:
+        clear_caches()
 
 
 def test_f_terms_are_the_derivatives_of_the_written_polynomial():
