@@ -5,12 +5,12 @@ the eigenvalue λⱼ of a block Mⱼ, the Bⱼ are derivatives of M, and f'[…]
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from itertools import combinations, product
-from math import prod
+from math import ceil, prod
 from operator import add, mul
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import mpmath
 import sympy
@@ -26,7 +26,7 @@ from ...symbolic.internals import precision, sum_of_monomials
 from ...symbolic.numbers import from_sympy, to_sympy
 
 #: A matrix as a tuple of its rows, or as its only entry.
-Packed = Expr | Tuple
+Packed: TypeAlias = Expr | Tuple
 #: An eigenvalue's number, and n for the Taylor coefficient f⁽ⁿ⁺¹⁾/n! there; or -1, for f itself.
 Key = tuple[int, int]
 N = TypeVar("N", acb, Expr)
@@ -79,7 +79,7 @@ class _Sum(Generic[N]):
 
     def __init__(self) -> None:
         self.values: list[N] = []
-        self._difference = cache(self._divided)
+        self._difference: Callable[[tuple[int, ...]], dict[Key, N | int]] = cache(self._divided)
 
     def same(self, a: int, b: int) -> bool:
         raise NotImplementedError
@@ -159,7 +159,7 @@ def _modes(block: Packed, bits: int) -> _Modes:
             return _Modes([acb(0) if M[0, 0].contains(0) else M[0, 0]], acb_mat([[1]]), acb_mat([[1]]))
         sizes = [abs(x).mid() for x in M.entries() if not x.contains(0)] or [arb(1)]
         # A seesaw's lightest mode may lie so far below the largest entry.
-        depth = size * int((max(sizes) / min(sizes)).log_base(2).mid().ceil().unique_fmpz())
+        depth = size * ceil(float((max(sizes) / min(sizes)).log_base(2)))
     with ctx.workprec(bits + depth), mpmath.workprec(bits + depth):
         M, doubt, places = _balls(block), _doubt(float_bits(block)), range(size)
         noise = max(sizes) * arb(2) ** (-3 * bits // 4 - depth) + size * max(x.rad() for x in M.entries())
@@ -233,11 +233,12 @@ def _ball_value(scale: Expr, regulator: Expr, terms: Sequence[Tuple], doubt: arb
 
 def numeric_value(scale: Expr, regulator: Expr, terms: Sequence[Tuple], bits: int, given: int = 0) -> Expr:
     """A sum of chains to so many bits, from floats of the `given` bits; ``zoo`` if it diverges."""
+    value = acb("nan")
     for doublings in range(_DOUBLINGS):
         with ctx.workprec(_working_bits(bits) << doublings):
-            if (value := _ball_value(scale, regulator, terms, _doubt(given))) is None:
+            if (found := _ball_value(scale, regulator, terms, _doubt(given))) is None:
                 return sympy.zoo
-        if value.rel_accuracy_bits() >= bits:
+        if (value := found).rel_accuracy_bits() >= bits:
             break
     return as_float(value, bits)
 
@@ -267,7 +268,7 @@ class _Formulas(_Sum[Expr]):
 
     def _projectors(self, block: Packed) -> dict[int, Matrix]:
         """Π (M - y)/(x - y) for each eigenvalue x; none without a closed form."""
-        M, found = Matrix(rows_of(block)), {}
+        M, found = Matrix(rows_of(block)), dict[int, Matrix]()
         for rows in M.connected_components():
             part, unit = M[rows, rows], sympy.eye(len(rows))
             try:

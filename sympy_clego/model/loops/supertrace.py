@@ -60,17 +60,17 @@ class Supertrace(sympy.Function):
         chains = _collected(terms)
         if not chains:
             return sympy.S.Zero
-        whole = super().__new__(cls, scale, regulator, *chains, evaluate=False)
+        args = scale, regulator, *chains
         if not evaluate:
-            return whole
+            return super().__new__(cls, *args, evaluate=False)
         blocks = {M for term in chains for M in term[2::2]}
         if any(map(_is_tachyonic, blocks)):
             warnings.warn(TACHYON, VacuumWarning, stacklevel=2)
-        if not whole.is_number:
-            return whole
-        if bits := float_bits(whole):
+        if not all(map(_is_numeric, args)):
+            return super().__new__(cls, *args, evaluate=False)
+        if bits := float_bits(*args):
             value = numeric_value(scale, regulator, chains, bits, bits)
-        elif diverges(whole):
+        elif diverges(whole := super().__new__(cls, *args, evaluate=False)):
             value = sympy.zoo
         else:
             value = whole if any(isinstance(M, Tuple) for M in blocks) else whole.doit(deep=False)

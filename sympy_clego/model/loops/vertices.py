@@ -58,6 +58,7 @@ class Expansion(Neighbourhood):
         self._background, self._gauge = background, gauge_fields(background.embedding)
         fields = [*background.vevs, *background.fermions]
         given = sympy.Tuple(background.terms, background.couplings, *background.vevs.values())
+        self._generators = cache(lambda F: list(self._entries_of_generators(F)))
         self._parameters: set[int] = set()
         size = sum(F.irrep.dim * (2 - F.real) for F in fields)
         super().__init__({}, given, size, 4 if background.potential is not None else 5)
@@ -106,7 +107,9 @@ class Expansion(Neighbourhood):
         vector = from_states(row.irrep, "conjugate")[state] if slot.conjugated else {state: 1}
         [((F, flag), matrix, factor)] = in_parent(slot)
         plain = sparse.apply(matrix, vector)
-        name, mirror, other = F, sparse.conjugated(plain), not flag
+        name: Field | int = F
+        mirror, other = sparse.conjugated(plain), not flag
+        # Gauginos are none of the model's fields, but a scalar may have a gauge boson's name.
         if gauge or F not in (*self._background.vevs, *self._background.fermions):
             name = gauge_fields(self._background.embedding, F.name.partition("_")[0], F.real).index(F)
         elif F.real:
@@ -152,7 +155,7 @@ class Expansion(Neighbourhood):
                     k, factor = legs[variable]
                     yield k, variables[:n] + variables[n + 1 :], monomial, factor * x
 
-    def _generators(self, F: Field) -> Iterator[tuple[int, int, int, int, Polynomial]]:
+    def _entries_of_generators(self, F: Field) -> Iterator[tuple[int, int, int, int, Polynomial]]:
         """Each gauge field and its state, with a row and a column of its real generator, and the entry."""
         algebra, norms = cartan_data(F.irrep), module_of(F.irrep).norms
         for (factor, boson), g in self._background.couplings.todok().items():
@@ -164,14 +167,13 @@ class Expansion(Neighbourhood):
                         entry = root(scale * norms[t] / (norms[s] * adjoint[a]), x)
                         yield boson, a, t, s, self.convert(g) * entry
 
-    def moves(self, flag: bool) -> Iterator[Term]:
-        """Tφ and φ†T for the generator T of the gauge fields or, with `flag`, their conjugates."""
-        for F in self._background.vevs:
+    def moves(self, left: bool, flag: bool) -> Iterator[Term]:
+        """Tφ or, from the `left`, φ†T, for the gauge fields' generator T; with `flag`, the conjugate."""
+        for F in (F for F in self._background.vevs if not (left and F.real)):
             for boson, a, t, s, x in self._generators(F):
-                entry = self.vectors[boson, flag][a] * x
-                yield from self.terms((F, False, t), entry * self.vectors[F, flag][s])
-                if not F.real:
-                    yield from self.terms((F, True, s), entry * self.vectors[F, not flag][t])
+                k, state = (s, t) if left else (t, s)
+                entry = self.vectors[boson, flag][a] * x * self.vectors[F, flag != left][state]
+                yield from self.terms((F, left, k), entry)
 
     def d_terms(self, flag: bool) -> Iterator[Term]:
         """φ†Tφ for each state of a gauge field or, with `flag`, its conjugate."""
@@ -244,7 +246,7 @@ class Vertices:
         self.sector, self._curved = sector, curved
         #: What the entries in each row of each block are still to be multiplied by.
         self.factors = [[row[0].factor for row in block] for block in states]
-        self._sides = [cache(lambda *S, side=side: side.along(*(steps[n] for n in S))) for side in sides]
+        self._sides, self._steps, self._lower = sides, steps, cache(self._derivative)
         self._rows = defaultdict[int, list[tuple[Place, int, Number]]](list)
         self._columns = defaultdict[int, list[tuple[Place, int, Number]]](list)
         for b, block in enumerate(states):
@@ -254,13 +256,17 @@ class Vertices:
                         for n, x in vector.items():
                             table[n].append(((b, s), i, x))
 
+    def _derivative(self, side: int, *steps: int) -> list[dict[Hashable, sparse.Vector]]:
+        return self._sides[side].along(*(self._steps[n] for n in steps))
+
     def _form(self, steps: tuple[int, ...]) -> sparse.Vector:
         """By Leibniz's rule, Σ ∂ₚP̄ ∂_qP over pairs of variables; for scalars, plus Σ P̄ ∂ₚ∂_qP."""
         total: sparse.Vector = {}
         for mask in range(1 << len(steps)):
+            shares = ([x for n, x in enumerate(steps) if mask >> n & 1 == side] for side in (0, 1))
             left, right = (
-                side(*(x for n, x in enumerate(steps) if mask >> n & 1 == bit))
-                for bit, side in enumerate(self._sides)
+                (self._derivative if share[1:] else self._lower)(side, *share)
+                for side, share in enumerate(shares)
             )
             for degree in (1, 0)[: 1 + self._curved]:
                 for k in (k for k in left[degree] if k in right[2 - degree]):
@@ -320,13 +326,15 @@ def vertices(
     wanted |= {(q, p) for p, q in wanted}
     point.add_gauge_fields()
     flags = True, False
-    moves = [list(point.moves(flag)) for flag in flags]
+    columns, rows = ([list(point.moves(left, flag)) for flag in flags] for left in (False, True))
+    moves: list[Iterable[Term]] = [a + b for a, b in zip(columns, rows)]
+    scalars: list[Iterable[Term]]
+    fermions: list[Iterable[Term]]
     if background.potential is None:
         F = [list(point.gradient(background.terms, background.vevs, flag)) for flag in flags]
         D = [list(point.d_terms(flag)) for flag in flags]
-        scalars = [chain(F[n], (((k,), *rest) for k, *rest in F[1 - n]), D[n]) for n in (0, 1)]
-        gauginos = ([*(x for x in moves[n] if x[0][1]), *D[n]] for n in (0, 1))
-        fermions = [chain(F[n], ((*key, root(2) * x) for *key, x in part)) for n, part in enumerate(gauginos)]
+        scalars = [[*F[n], *(((x[0],), *x[1:]) for x in F[1 - n]), *D[n]] for n in (0, 1)]
+        fermions = [[*F[n], *((*x[:3], root(2) * x[3]) for x in (*rows[n], *D[n]))] for n in (0, 1)]
     else:
         scalars = [[(0, (), (), 1)], point.terms(0, point.written_out(background.potential))]
         fermions = [point.gradient(_mass_terms(background), background.fermions, flag) for flag in flags]

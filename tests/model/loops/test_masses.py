@@ -9,6 +9,8 @@ from model.loops.components import Sample
 from sympy import Float, Rational, Symbol, log, pi, symbols
 
 from sympy_clego import CleGoError, Field, LieAlgebra, Model, Vacuum, VacuumWarning, invariant
+from sympy_clego.fields.multiplet import in_parent
+from sympy_clego.model.loops import vertices
 
 U1 = LieAlgebra("U(1)")
 H, NOTHING = Field("H", U1.irrep(1)), U1.subalgebra("trivial")
@@ -118,3 +120,19 @@ def test_bad_input():
     ]:
         with pytest.raises(CleGoError, match=match):
             call()
+
+
+@pytest.mark.filterwarnings("ignore:a squared mass in the loop is negative")
+def test_states_whose_norms_are_no_sums_of_roots(monkeypatch):
+    """Such a norm is kept apart from the vector. Here a plain 2 is treated so."""
+
+    def halved(slot):
+        [(parent, matrix, factor)] = in_parent(slot)
+        return [(parent, [{s: 2 * x for s, x in column.items()} for column in matrix], factor / 2)]
+
+    sample = Sample("triplet")
+    expected = sample.model.loop_masses(sample.vacuum, 1.0)
+    monkeypatch.setattr(vertices, "in_parent", halved)
+    monkeypatch.setattr(vertices, "from_sympy", lambda x: None)
+    for irrep, block in sample.model.loop_masses(sample.vacuum, 1.0).items():
+        assert (block.matrix - expected[irrep].matrix).norm() < 1e-13 * block.matrix.norm()
