@@ -87,6 +87,7 @@ OVERSIZED = {
     "generators": ("coefficients", lambda: irrep("E8", 147250).generators()),
     "quartic": ("coefficients", lambda: invariants(*power("E8", 27000, 4))),
     "dependent trees": ("coefficients", lambda: invariants(*power("E8", 248, 8))),
+    "dependent multiples": ("coefficients", lambda: invariants(*power("E8", 248, 10))),
     "high degree": ("terms", lambda: invariants(*power("SU(3)", 27, 10))),
     "quartic potential": ("coefficients", lambda: scalar_potential(field("F", "E8", 27000, real=True))),
     "trees": ("terms", lambda: invariants(*power("SO(10)", 210, 8))),

@@ -7,6 +7,7 @@ import sympy
 from ..fields.expansion import Series, fields_of
 from ..fields.field import Field, Slot
 from ..fields.relations import slots_of
+from ..support.cache import job
 from ..symbolic.embeddings.embedding import Embedding
 from ..symbolic.irrep import Irrep
 from .couplings import multiplets_in
@@ -36,6 +37,7 @@ def _fields(expr: sympy.Expr, vevs: Vevs) -> list[Field]:
     return sorted({F for F in (*fields_of(expr), *vevs) if not F.fermion}, key=lambda field: field.sort_key())
 
 
+@job
 def fermion_masses(
     W: sympy.Expr, embedding: Embedding, vevs: Vevs, fermions: Sequence[Field] = ()
 ) -> Spectrum:
@@ -56,6 +58,7 @@ def fermion_masses(
     return Spectrum(matrices)
 
 
+@job
 def scalar_masses(V: sympy.Expr, embedding: Embedding, vevs: Vevs) -> Spectrum:
     """The second derivative by the conjugate of a row's highest state and by a column's."""
     groups = by_irrep(part for slot in slots_of(_fields(V, vevs)) for part in multiplets_in(slot, embedding))
@@ -68,6 +71,7 @@ def scalar_masses(V: sympy.Expr, embedding: Embedding, vevs: Vevs) -> Spectrum:
     return Spectrum(matrices)
 
 
+@job
 def vector_masses(couplings: sympy.MatrixBase, embedding: Embedding, vevs: Vevs) -> Spectrum:
     """X†X, from the kinetic terms of the vevs. X is the move of each scalar under each gauge boson."""
     action, matrices = GaugeAction(embedding, vevs, couplings), {}

@@ -14,6 +14,7 @@ from sympy.core.function import AppliedUndef
 from ..exact.polynomials import ANY_ORDER, Polynomial, Term
 from ..exact.sparse import apply
 from ..support.arguments import shown
+from ..support.cache import job
 from ..support.errors import CleGoError
 from ..support.hooks import declared
 from ..symbolic.arguments import exact
@@ -201,6 +202,7 @@ class Point(FieldRing):
         elif not slot.conjugated:
             self.add_components(slot, apply(from_states(slot.field.irrep, "real"), vector))
 
+    @job
     def series(self, expr: Expr) -> Series:
         return Series(self, self.convert(expr))
 

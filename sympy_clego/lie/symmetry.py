@@ -4,10 +4,11 @@ A vector z over an irrep's orthonormal states has the *coordinates* uₛ = zₛ 
 and every conjugation matrix is a table of integers divided by one square root.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import lcm
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from flint import fmpq
@@ -24,6 +25,7 @@ from .couplings.sizes import allowed_entries, rough_entries, size_bound
 from .modules.conjugation import conjugation
 from .modules.module import check_states, module
 from .slices import entrywise, lowest_state, shape, slices, squared_norms, top_square
+from .triples import nested_top
 
 # An entry and a state of a table cost as much as so many coefficients.
 _ENTRY_COST, _STATE_COST = 2, 100
@@ -35,29 +37,33 @@ def _table_bytes(table: Table) -> int:
     return sum(map(size_in_bytes, (*table.legs, table.value)))
 
 
-@memoised
-def _is_large(channel: Channel) -> bool:
-    """A table with a singlet is as soon built as one slice."""
-    return min(shape(channel)) > 1 and size_bound(channel, _LARGE) > _LARGE
-
-
-class Fusion(NamedTuple):
+@dataclass(frozen=True)
+class Fusion:
     """One copy of an irrep in a product of two, as a step of a tree."""
 
     channel: Channel
 
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self.channel)
+
+    def __hash__(self) -> int:
+        """A tree is hashed anew at each look-up, with all its steps."""
+        return self._hash
+
     def table(self) -> Table:
         if self.large:
             return summed(self.slices([None] * 3), self.shape)._replace(square=self.square())
-        return _whole_table(self.channel)
+        return _whole_table(self)
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return shape(self.channel)
 
-    @property
+    @cached_property
     def large(self) -> bool:
-        return _is_large(self.channel)
+        """A table with a singlet is as soon built as one slice."""
+        return min(self.shape) > 1 and size_bound(self.channel, _LARGE) > _LARGE
 
     def slices(self, masks: Sequence[Array | None]) -> Iterator[tuple[fmpq, Table]]:
         return slices(self.channel, masks)
@@ -67,6 +73,9 @@ class Fusion(NamedTuple):
 
     def extreme_state(self, lowest: bool) -> dict[tuple[int, int], int]:
         return lowest_state(self.channel) if lowest else self.channel.top.entries
+
+    def nested_top(self, inner: Hashable, side: int) -> dict[tuple[int, ...], int]:
+        return nested_top(self.channel, cast(Fusion, inner).channel, side)
 
     def rows(self, states: Sequence[int], scaled: bool = True) -> Table:
         """The part of the table that gives some ascending states, up to a factor, without the rest.
@@ -102,10 +111,18 @@ def _scaled(channel: Channel, k: Array, a: Array, b: Array, x: Array) -> Table:
     return Table((k, a, b), entrywise(x, factors[k]), shape(channel), unit * common**2)
 
 
+@memoised
+def _fusion(algebra: CartanType, a: Weight, b: Weight, c: Weight, copy: int) -> Fusion:
+    left, right, target = map(algebra.labels, (a, b, c))
+    return Fusion(Channel(algebra.semisimple, left, right, target, copy, a == b))
+
+
 @cached(_table_bytes)
-def _whole_table(channel: Channel) -> Table:
-    if channel.dim == 1:  # Its highest state is all, and no operator of the product is needed.
-        return Fusion(channel).rows([0])
+def _whole_table(fusion: Fusion) -> Table:
+    if (
+        channel := fusion.channel
+    ).dim == 1:  # Its highest state is all, and no operator of the product is needed.
+        return fusion.rows([0])
     return _scaled(channel, *channel.unfold(channel.table()))
 
 
@@ -174,8 +191,7 @@ class LieSymmetry:
         check_states(self.algebra, a)
 
     def fusion(self, a: Weight, b: Weight, c: Weight, copy: int = 0) -> Fusion:
-        left, right, target = map(self.algebra.labels, (a, b, c))
-        return Fusion(Channel(self.algebra.semisimple, left, right, target, copy, a == b))
+        return _fusion(self.algebra, a, b, c, copy)
 
     def conjugation(self, a: Weight) -> Conjugation:
         return Conjugation(self.algebra.semisimple, self.algebra.labels(a))

@@ -5,7 +5,7 @@ The first half of the arguments is coupled from left to right, so is the second,
 
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple, cast
 
 from ..support.cache import cached
@@ -18,6 +18,8 @@ from .tree import Leaf, Node, Tree, parts
 _TREE_COST = 10
 #: For each irrep so far, the irreps and copies to which the next argument can be coupled.
 _Choices = dict[Label, list[tuple[Label, int]]]
+#: A product of quadratic invariants, each by its two fields.
+_Pairs = tuple[tuple[int, int], ...]
 
 
 class _Comb(NamedTuple):
@@ -98,42 +100,48 @@ def all_trees(pattern: Pattern) -> list[Tree]:
     return [_couple(pattern.symmetry, *pair, pattern.symmetry.trivial, 0).tree for pair in _halves(pattern)]
 
 
-def _without(pattern: Pattern, arguments: Sequence[int], pair: tuple[int, int]) -> Pattern:
-    return pattern._replace(arguments=tuple((Counter(arguments) - Counter(pair)).elements()))
+def _without(pattern: Pattern, pairs: _Pairs) -> Pattern:
+    return pattern._replace(arguments=tuple((Counter(pattern.arguments) - Counter(chain(*pairs))).elements()))
 
 
 @cached(lambda factors: 200 * len(factors))
-def _factors(pattern: Pattern, slots: range) -> dict[Label, tuple[int, int]]:
-    """The irreps in which all covariants of some arguments are multiples of the invariant of two fields.
+def _factors(pattern: Pattern) -> dict[Label, _Pairs]:
+    """For some irreps, quadratic invariants whose product divides all covariants of the arguments.
 
-    That is so where the other arguments alone have as many.
+    One does so if the other arguments alone have as many covariants.
     """
-    arguments, content, found = [pattern.arguments[slot] for slot in slots], pattern.content(slots), {}
-    for pair in dict.fromkeys(combinations(arguments, 2)):
+    degree, found = len(pattern.arguments), {}
+    for pair in dict.fromkeys(combinations(pattern.arguments, 2)):
         if count(pattern._replace(arguments=pair)):
-            rest = _without(pattern, arguments, pair)
-            fewer = rest.content(range(len(slots) - 2)) if len(slots) > 2 else {pattern.symmetry.trivial: 1}
-            found.update({irrep: pair for irrep, copies in fewer.items() if content[irrep] == copies})
+            content, rest = pattern.content(range(degree)), _without(pattern, (pair,))
+            fewer = rest.content(range(degree - 2)) if degree > 2 else {pattern.symmetry.trivial: 1}
+            more = _factors(rest)
+            found.update({a: (pair, *more.get(a, ())) for a, copies in fewer.items() if content[a] == copies})
     return found
 
 
 def fewest_trees(pattern: Pattern, size: int) -> int:
     """It takes at least so many of the first trees to find `size` independent ones.
 
-    Of the multiples of a quadratic invariant, only as many are independent as the other arguments have.
+    Of the multiples of some quadratic invariants, only as many are independent as the other arguments have.
     """
-    degree, multiples = len(pattern.arguments), Counter[tuple[int, int]]()
-    for number, halves in enumerate(_halves(pattern) if degree > 4 else (), 1):
-        factors = (
-            _factors(pattern, range(start, start + n)).get(irrep)
-            for start, half in zip((0, (degree + 1) // 2), halves)
-            for n, (irrep, _) in enumerate(half.path, 2)
-        )
-        if pair := next(filter(None, factors), None):
-            multiples[pair] += 1
-        size -= not pair or multiples[pair] <= count(_without(pattern, pattern.arguments, pair))
-        if not size:
-            return number
+    degree, multiples = len(pattern.arguments), Counter[_Pairs]()
+
+    def factors(start: int, half: _Comb) -> _Pairs:
+        """Once a factor is split off, the next steps couple a covariant of the remaining arguments."""
+        found: _Pairs = ()
+        for end, (irrep, _) in enumerate(half.path, start + 2):
+            rest = _without(pattern._replace(arguments=pattern.arguments[start:end]), found)
+            found += _factors(rest).get(irrep, ())
+        return found
+
+    for number, (left, right) in enumerate(_halves(pattern) if degree > 4 else (), 1):
+        pairs = tuple(sorted(factors(0, left) + factors((degree + 1) // 2, right)))
+        divisors = [pairs[: n + 1] for n in range(len(pairs))]
+        if all(multiples[x] < (count(_without(pattern, x)) if 2 * len(x) < degree else 1) for x in divisors):
+            multiples.update(divisors)
+            if not (size := size - 1):
+                return number
     return size
 
 

@@ -19,10 +19,9 @@ from ..exact.arrays import Array, integers, ranges
 from ..exact.modular import Span, residue
 from ..exact.tables import Table
 from .candidates import Scales, all_trees
-from .evaluation import mask_of
 from .pattern import Pattern
 from .symmetry import Fusion, Label, Masks, Step
-from .tree import Leaf, Node, Sum, Tree, graft, has_large_step, slices, within
+from .tree import Leaf, Node, Sum, Tree, graft, has_large_step, mask_of, slices, within
 
 #: The orders of the slots in which the halves are (ab)(cd), (ac)(bd) and (ad)(bc).
 _CHANNELS = (0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2)

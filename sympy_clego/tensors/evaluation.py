@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar, cast
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from flint import fmpq
@@ -10,10 +10,23 @@ from flint import fmpq
 from ..exact.arrays import Array
 from ..exact.modular import PRIME, residue
 from ..exact.polynomials import ANY_ORDER, Polynomial, PolynomialRing
-from ..exact.tables import Table, summed
+from ..exact.tables import Table
 from ..support.progress import progress
-from .symmetry import Fusion, Step
-from .tree import Leaf, Node, Sum, Tree, is_large, parts, slices, summands, within
+from .symmetry import Step
+from .tree import (
+    Leaf,
+    Node,
+    Sum,
+    Tree,
+    is_large,
+    mask_of,
+    parts,
+    restricted,
+    shape_of,
+    slices,
+    summands,
+    within,
+)
 
 V = TypeVar("V")
 #: The nonzero coordinates of a vector.
@@ -67,7 +80,7 @@ class Points:
         masks = [None, *(np.count_nonzero(vectors, axis=0) > 0 for vectors in inputs)]
         if not is_large(step):
             return self._applied(within(step.table(), masks), inputs)
-        total = self._reduced(np.zeros((len(inputs[0]), cast(Fusion, step).shape[0]), np.int64))
+        total = self._reduced(np.zeros((len(inputs[0]), shape_of(step)[0]), np.int64))
         for factor, table in slices(step, masks):
             reached = mask_of(table.legs[0], table.shape[0])
             terms = total[:, reached], self._applied(table, inputs)[:, reached]
@@ -145,13 +158,6 @@ class Fixed:
         return self.entries
 
 
-def mask_of(indices: Array | Sequence[int], size: int) -> Array:
-    """True at some indices."""
-    mask = np.zeros(size, bool)
-    mask[indices] = True
-    return mask
-
-
 def _joined(pairs: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
     states, orders = map(np.concatenate, zip(*pairs))
     return states, orders
@@ -171,7 +177,7 @@ def _pruned(tree: Tree, slots: Sequence[Coordinates], outputs: Sequence[int], or
     the root. An entry is dropped if the sum of those exceeds `order`. A large step whose inputs are both
     dense is read only once its wanted outputs are known.
     """
-    nodes, tables, postponed = parts(tree), {}, {}
+    nodes, tables = parts(tree), {}
     # Both hold some states with an order for each, perhaps more than once.
     inside: dict[Tree, tuple[Array, Array]] = {
         Leaf(n): (np.array(list(vector), np.int64), np.array([x.order for x in vector.values()], np.int64))
@@ -179,40 +185,31 @@ def _pruned(tree: Tree, slots: Sequence[Coordinates], outputs: Sequence[int], or
     }
     outside = {tree: [(np.array(outputs, np.int64), np.zeros(len(outputs), np.int64))]}
 
-    def orders(node: Node, legs: Sequence[Array], shape: Sequence[int]) -> list[Array]:
-        return [_least(*inside[x], size)[leg] for x, size, leg in zip(node.inputs, shape[1:], legs[1:])]
+    def orders(node: Node, table: Table) -> list[Array]:
+        legs = zip(node.inputs, table.shape[1:], table.legs[1:])
+        return [_least(*inside[inner], size)[leg] for inner, size, leg in legs]
 
     for part in nodes:
         if isinstance(part, Node):
-            large = is_large(part.step)
-            shape = cast(Fusion, part.step).shape if large else (table := part.step.table()).shape
-            masks = [mask_of(inside[inner][0], size) for inner, size in zip(part.inputs, shape[1:])]
-            if large and min(mask.mean() for mask in masks) > _DENSE:
-                postponed[part], inside[part] = (
-                    (shape, masks),
-                    (np.arange(shape[0]), np.zeros(shape[0], np.int64)),
-                )
-                continue
-            entries = [None, *masks]
-            table = tables[part] = (
-                summed(slices(part.step, entries), shape) if large else within(table, entries)
-            )
-            inside[part] = table.legs[0], np.sum(orders(part, table.legs, shape), axis=0)
+            shape, states = shape_of(part.step), [inside[inner][0] for inner in part.inputs]
+            if is_large(part.step) and all(mask_of(*x).mean() > _DENSE for x in zip(states, shape[1:])):
+                inside[part] = np.arange(shape[0]), np.zeros(shape[0], np.int64)
+            else:
+                table = tables[part] = restricted(part.step, [None, *states])
+                inside[part] = table.legs[0], np.sum(orders(part, table), axis=0)
         elif isinstance(part, Sum):
             inside[part] = _joined([inside[inner] for inner in part.inputs])
     for part in reversed(nodes):
         wanted = [_joined(outside[part])] * (1 + len(part.inputs))
         if isinstance(part, Node):
-            if part in postponed:
-                shape, masks = postponed[part]
-                tables[part] = summed(slices(part.step, [mask_of(wanted[0][0], shape[0]), *masks]), shape)
-            table = tables[part]
-            own = orders(part, table.legs, table.shape)
+            if part not in tables:
+                tables[part] = restricted(part.step, [wanted[0][0], *(inside[x][0] for x in part.inputs)])
+            own = orders(part, table := tables[part])
             total = sum(own, _least(*wanted[0], table.shape[0])[table.legs[0]])
             tables[part] = table.take(kept := (total <= order).nonzero()[0])
             wanted[1:] = [(leg, (total - x)[kept]) for leg, x in zip(tables[part].legs[1:], own)]
-        for inner, states in zip(part.inputs, wanted[1:]):
-            outside.setdefault(inner, []).append(states)
+        for inner, pair in zip(part.inputs, wanted[1:]):
+            outside.setdefault(inner, []).append(pair)
     steps = {node: Fixed(table) for node, table in tables.items()}
 
     def rebuilt(part: Tree) -> Tree:

@@ -7,7 +7,7 @@ so it is read off one state, the highest.
 from collections.abc import Iterator, Sequence
 from itertools import product
 from math import prod
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flint import fmpq
 
@@ -17,10 +17,12 @@ from ..exact.sparse import Vector, apply, conjugated
 from ..support.cache import cached
 from ..support.limits import check_limit
 from .nested import State, written_out
-from .symmetry import Label, Symmetry
+from .symmetry import Fusion, Label, Symmetry
 from .tree import Leaf, Node, Tree
 
 _A, _B, _C = map(Leaf, range(3))
+# A messenger of up to so many states is as soon built as avoided.
+_SMALL = 700
 
 
 class Subspace(NamedTuple):
@@ -47,7 +49,11 @@ def _overlap(norms: Sequence[Sequence[int]], u: State, v: State) -> int:
 @cached(lambda result: 200 * len(result[0]))
 def _highest_state(symmetry: Symmetry, factors: tuple[Label, ...], tree: Tree) -> tuple[State, int]:
     """A positive multiple of a tree's highest state, over the factors' states; and its squared norm."""
-    [state] = written_out(tree, [0])
+    outer, side = cast(Fusion, cast(Node, tree).step), int(isinstance(tree.inputs[1], Node))
+    if outer.shape[1 + side] > max(_SMALL, outer.shape[2 - side]):
+        state = outer.nested_top(cast(Node, tree.inputs[side]).step, side)
+    else:
+        [state] = written_out(tree, [0])
     return state, _overlap(list(map(symmetry.norms, factors)), state, state)
 
 

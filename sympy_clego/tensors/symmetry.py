@@ -43,6 +43,9 @@ class Fusion(Step, Protocol):
     def extreme_state(self, lowest: bool) -> dict[tuple[int, int], int]:
         """The direction of the first or the last state, over pairs of states. Its irrep is not built."""
 
+    def nested_top(self, inner: Step, side: int) -> dict[tuple[int, ...], int]:
+        """The direction of the first state over three factors, with a fusion as the larger input."""
+
     def rows(self, states: Sequence[int], scaled: bool = True) -> Table:
         """The entries that give some ascending states, up to one factor; unless `scaled`, one for each."""
 

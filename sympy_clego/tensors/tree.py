@@ -3,14 +3,15 @@
 The *integer value* of a tree comes from its tables' integers alone, without their square roots.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from math import prod
 from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 from flint import fmpq
 
-from ..exact.tables import Table
+from ..exact.arrays import Array
+from ..exact.tables import Table, summed
 from .symmetry import Fusion, Masks, Step
 
 Tree: TypeAlias = "Leaf | Node | Sum"
@@ -61,6 +62,24 @@ def within(table: Table, masks: Masks) -> Table:
     """The entries whose states lie in a mask for each leg."""
     tests = [mask[leg] for mask, leg in zip(masks, table.legs) if mask is not None and not mask.all()]
     return table.take(np.logical_and.reduce(tests).nonzero()[0]) if tests else table
+
+
+def mask_of(indices: Array | Sequence[int], size: int) -> Array:
+    """True at some indices."""
+    mask = np.zeros(size, bool)
+    mask[indices] = True
+    return mask
+
+
+def shape_of(step: Step) -> tuple[int, ...]:
+    """The number of states of each leg."""
+    return cast(Fusion, step).shape if is_large(step) else step.table().shape
+
+
+def restricted(step: Step, states: Sequence[Array | Sequence[int] | None]) -> Table:
+    """A step's entries at some states of each leg, or at all. Those of a large step are rationals."""
+    masks = [None if some is None else mask_of(some, size) for some, size in zip(states, shape_of(step))]
+    return summed(slices(step, masks), shape_of(step)) if is_large(step) else within(step.table(), masks)
 
 
 def slices(step: Step, masks: Masks) -> Iterator[tuple[fmpq, Table]]:

@@ -54,6 +54,26 @@ def test_lowering_the_limit_frees_memory(budget):
     assert_sound()
 
 
+def test_a_job_keeps_what_it_needs_and_no_longer():
+    calls = []
+
+    @cache.cached(lambda value: 10_000)
+    def part(key):
+        calls.append(key)
+
+    @cache.job
+    def work():
+        for key in "abcabc":
+            part(key)
+
+    set_limits(cache_bytes=15_000)
+    work()
+    assert calls == list("abc")
+    assert_sound()
+    work()
+    assert calls == list("abcab")
+
+
 def some_work():
     r, e = irrep("SU(3)", 8), embedding("SU(3)", "SU(2)xU(1)")
     A, h = arguments("SU(3)", "A:8 h:3")

@@ -7,7 +7,8 @@ from itertools import product
 
 import pytest
 
-from sympy_clego import LieAlgebra
+from sympy_clego import LieAlgebra, clear_caches
+from sympy_clego.lie.characters.cartan import cartan_type
 from sympy_clego.lie.symmetry import LieSymmetry
 from sympy_clego.symbolic.inner import cartan_data, highest_of
 from sympy_clego.tensors.recoupling import recoupling_matrix
@@ -123,3 +124,22 @@ def assert_pentagon(symmetry, a, b, c, d, total):
 )
 def test_the_pentagon_identity(case):
     assert_pentagon(*labels(*case))
+
+
+@pytest.mark.parametrize(
+    "factors, a, b, c, d",
+    [
+        ([("A", 2)], (1, 1), (1, 1), (1, 1), (1, 1)),
+        ([("A", 2)], (2, 1), (1, 0), (1, 1), (2, 0)),
+        ([("A", 1), ("G", 2)], (1, 1, 0), (2, 1, 0), (1, 1, 0), (2, 1, 0)),
+        pytest.param([("A", 2)], (1, 1), (2, 2), (1, 1), (2, 2), marks=pytest.mark.slow),
+    ],
+)
+def test_a_messenger_need_not_be_built(monkeypatch, factors, a, b, c, d):
+    symmetry, matrices = LieSymmetry(cartan_type(*factors)), []
+    pairs = [(e, f) for e in symmetry.product({a: 1}, {b: 1}) for f in symmetry.product({b: 1}, {c: 1})]
+    for bound in 10**9, 0:
+        monkeypatch.setattr("sympy_clego.tensors.recoupling._SMALL", bound)
+        clear_caches()
+        matrices.append([recoupling_matrix(symmetry, a, b, c, d, e, f) for e, f in pairs])
+    assert matrices[0] == matrices[1] and any(any(entries) for *_, entries in matrices[0])

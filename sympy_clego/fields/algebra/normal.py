@@ -13,6 +13,7 @@ from ...exact.numbers import terms as terms_of
 from ...exact.polynomials import Term as Monomial
 from ...exact.sparse import Vector, add, apply, scaled
 from ...support.arguments import shown
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.hooks import defines
 from ...support.progress import progress
@@ -130,6 +131,7 @@ def tidy(coefficient: Expr) -> Expr:
     return _tidy_sum(ring, list(ring.convert(coefficient).terms()))
 
 
+@job
 def collected(expr: Expr, *others: Piece) -> Combination:
     """A polynomial in fields, times some pieces, over the canonical basis, with `tidy` coefficients."""
     terms = Add.make_args(expr)

@@ -11,6 +11,7 @@ from sympy import I, Symbol
 from ...exact.linear import relations
 from ...lie.names.parse_irrep import parse_charge
 from ...support.arguments import whole
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.limits import check_limit
 from ...support.progress import progress
@@ -85,6 +86,7 @@ class _Couplings:
         return Symbol(name, **self._known)
 
 
+@job
 def superpotential(*fields: Any, degree: int = 3, u1: Any = (), zn: Any = None) -> sympy.Expr:
     """The most general invariant holomorphic polynomial, with a complex symbol for each coupling.
 
@@ -173,6 +175,7 @@ def _real_operators(fields: Fields) -> list[tuple[int, bool]]:
     return [part for k, part in enumerate(parts) if k not in dependent]
 
 
+@job
 def _real_terms(both: Sequence[Field], products: Iterable[Fields]) -> sympy.Expr:
     """The general real sum of the invariants of some products, which conjugation maps to one another."""
     couplings, yukawas = _Couplings("a", real=True), _Couplings("y")

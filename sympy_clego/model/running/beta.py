@@ -16,6 +16,7 @@ from ...fields.algebra.normal import tidy
 from ...fields.invariants.basis import Fields, elements
 from ...fields.invariants.combination import Term
 from ...support.arguments import shown, whole
+from ...support.cache import job
 from ...support.errors import CleGoError
 from .coefficients import Coefficients, Letter, Words
 from .loops import Loops
@@ -217,6 +218,7 @@ def _why_not(model: Lagrangian, loops: int) -> str:
     return "its term is not renormalisable, and mixes with terms that have derivatives"
 
 
+@job
 def beta_functions(model: Lagrangian, loops: int) -> BetaFunctions:
     """See `Model.beta`."""
     if whole(loops) not in (1, 2):

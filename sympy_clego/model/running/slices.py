@@ -3,7 +3,7 @@
 Weights are conserved, so a slice is sparse however large the tensor is.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import permutations
 
 import numpy as np
@@ -11,8 +11,7 @@ from flint import fmpq
 
 from ...exact.arrays import Array
 from ...exact.sparse import add
-from ...exact.tables import Table
-from ...tensors.tree import Leaf, Sum, Tree
+from ...tensors.tree import Leaf, Sum, Tree, restricted
 
 #: The nonzero integer values, by the states of the open legs.
 Slice = dict[tuple[int, ...], fmpq]
@@ -22,12 +21,6 @@ States = tuple[int | None, ...]
 _Values = dict[int, dict[int, fmpq | int]]
 
 _DIGIT = 24  # Bits.
-
-
-def _within(table: Table, leg: int, states: Iterable[int]) -> Table:
-    mask = np.zeros(table.shape[leg], bool)
-    mask[list(states)] = True
-    return table.take(mask[table.legs[leg]].nonzero()[0])
 
 
 def arrangements(leaves: Sequence[Hashable], fixed: Sequence[Hashable]) -> list[tuple[int, ...]]:
@@ -82,16 +75,16 @@ class Slicer:
                 for k, row in values.items():
                     add(total.setdefault(k, {}), x, row)
             return total
-        table = tree.step.table() if wanted is None else _within(tree.step.table(), 0, wanted)
         slots = list(map(self._slots_of, tree.inputs))
         free = [sum(states[n] is None for n in each) for each in slots]
-        inputs: list[_Values] = [{}] * len(slots)
-        for n in sorted(range(len(slots)), key=lambda n: (free[n], -len(slots[n]))):
-            if free[n] < min(2, len(slots[n])):
-                inputs[n] = self._whole(tree.inputs[n], states)
-            else:
-                inputs[n] = self._values(tree.inputs[n], states, np.unique(table.legs[n + 1]))
-            table = _within(table, n + 1, inputs[n])
+        narrow = [n for n, each in enumerate(slots) if free[n] < min(2, len(each))]
+        inputs = [self._whole(part, states) if n in narrow else {} for n, part in enumerate(tree.inputs)]
+        table = restricted(
+            tree.step, [wanted, *(list(x) if n in narrow else None for n, x in enumerate(inputs))]
+        )
+        for n in sorted(set(range(len(slots))) - set(narrow), key=lambda n: (free[n], -len(slots[n]))):
+            inputs[n] = self._values(tree.inputs[n], states, np.unique(table.legs[n + 1]))
+            table = table.take(np.isin(table.legs[n + 1], list(inputs[n])).nonzero()[0])
         left = inputs[0]
         right: _Values = inputs[1] if len(inputs) > 1 else dict.fromkeys(left, {0: 1})
         columns = table.value, table.legs[0], table.legs[1], table.legs[-1]
