@@ -16,6 +16,7 @@ from ..symbolic.balls import ball
 from ..symbolic.numbers import from_sympy, to_sympy
 from ..symbolic.ring import Ring, room_for
 from ..symbolic.zero import provably_zero
+from .factors import irreducible_factors
 
 # Beyond so many terms, SymPy's factoring in many symbols may never finish.
 _MOST_TERMS = 200
@@ -92,7 +93,7 @@ def _closed_form(coefficients: list[Expr]) -> list[Expr]:
     x, small = sympy.Dummy("x"), sum(len(sympy.Add.make_args(term)) for term in coefficients) <= _MOST_TERMS
     polynomial = sympy.Add(*(c * x**n for n, c in enumerate(reversed(coefficients))))
     roots: list[Expr] = []
-    for factor, power in sympy.factor_list(polynomial, x)[1] if small else [(polynomial, 1)]:
+    for factor, power in irreducible_factors(polynomial, x) if small else [(polynomial, 1)]:
         c = sympy.Poly(factor, x, domain="EX").all_coeffs() if small else coefficients
         if len(c) > 3:
             raise CleGoError(f"these masses solve an equation of degree {len(c) - 1}; {_REMEDY}")
