@@ -5,13 +5,17 @@ system must have just one solution. A complex coupling and its conjugate are two
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import mul
+from random import Random
 from typing import NamedTuple, TypeAlias
 
 import sympy
 from sympy import Expr, ImmutableMatrix, MatrixSymbol, S, Symbol
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from ...exact.numbers import from_terms
+from ...exact.polynomials import Polynomial
 from ...fields.algebra.normal import tidy
 from ...fields.invariants.basis import Fields, elements
 from ...fields.invariants.combination import Term
@@ -180,6 +184,24 @@ def _solve(algebra: Coefficients, equations: Iterable[_Equation]) -> dict[_Unkno
     return solved
 
 
+def _at_a_point(algebra: Coefficients, equations: Sequence[_Equation]) -> Iterator[_Equation]:
+    """With pseudorandom rationals for the unknowns. A system with no one solution then fails at once."""
+    ring, random = algebra.ring, Random(0)
+    unknowns = dict.fromkeys(
+        x for equation in equations for x in equation.slopes if not isinstance(x, Letter)
+    )
+    point = {x: sympy.Integer(random.randrange(2, 10**6)) for x in unknowns}
+    values = [ring.convert(S(x).xreplace(point)) for x in list(ring.variables)]
+
+    def value(polynomial: Polynomial) -> Polynomial:
+        terms = ((ring.constant(from_terms({r: x})), variables) for r, variables, x in polynomial.terms())
+        return ring.sum(reduce(mul, map(values.__getitem__, variables), x) for x, variables in terms)
+
+    for equation in equations:
+        slopes = {x: y for x, slope in equation.slopes.items() if (y := slope.xreplace(point)) != 0}
+        yield equation._replace(slopes=slopes, rate={word: value(x) for word, x in equation.rate.items()})
+
+
 def _gauge_equations(order: Loops) -> Iterator[_Equation]:
     G, factors = order.model.gauge, order.model.members[0].irrep.algebra.factors
 
@@ -231,10 +253,14 @@ def beta_functions(model: Lagrangian, loops: int) -> BetaFunctions:
         raise CleGoError(
             f"the gauge coupling {g} is in the terms too, so these are not independent; {_REMEDY}"
         )
+    couplings = list(_gauge_equations(order))
+    solved = _solve(algebra, couplings)
     known, unknown = _term_equations(order)
-    known = [*_gauge_equations(order), *known]
-    solved = _solve(algebra, _with_mirrors(algebra, known))
+    equations, known = list(_with_mirrors(algebra, known)), couplings + known
     linear = all(y.is_number for equation in known for y in equation.slopes.values())
+    if not linear:
+        _solve(algebra, _at_a_point(algebra, equations))
+    solved |= _solve(algebra, equations)
     finish: Callable[[Expr], Expr] = S if linear else tidy
 
     def written(x: _Unknown) -> Expr:

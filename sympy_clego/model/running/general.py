@@ -103,7 +103,7 @@ class _General:
         )
         name = name.replace(", ", "")
         while name in used:
-            name += "x"
+            name += "_new"
         used.add(name)
         return name
 
@@ -159,7 +159,7 @@ def _gauge(model: Lagrangian, mixing: bool, used: set[str]) -> tuple[ImmutableMa
         if not G[m, n].is_Symbol or sum(x.has(G[m, n]) for x in G) > 1:
             name = "g_mix" + f"_{m}_{n}" * (len(abelian) > 2)
             while name in used:
-                name += "x"
+                name += "_new"
             new[m, n] = names[n] if m == n else Symbol(name, real=True)
         matching[new[m, n]] = G[m, n]
     return ImmutableMatrix(new), matching

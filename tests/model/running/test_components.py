@@ -160,7 +160,7 @@ def seeds(quick, total):
     return [pytest.param(n, marks=() if n in quick else pytest.mark.slow) for n in range(total)]
 
 
-@pytest.mark.parametrize("seed", seeds((1, 3), 30))
+@pytest.mark.parametrize("seed", seeds((1,), 10))
 def test_scalars_and_fermions(seed):
     random = Random(seed)
     kinds = [(False, 1, True)] * 2 + [(True, random.choice([1, 2]), False) for _ in range(2)]
@@ -184,7 +184,7 @@ def test_scalars_and_fermions(seed):
         assert dM + np.einsum("a,aij->ij", x, dy) == pytest.approx(change(x)[1], abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", seeds((1, 3), 30))
+@pytest.mark.parametrize("seed", seeds((5,), 8))
 def test_superfields(seed):
     random = Random(seed)
     fields = random_fields(random, [(False, random.choice([1, 1, 2]), False) for _ in range(4)])

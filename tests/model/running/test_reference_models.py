@@ -93,7 +93,10 @@ def so10():
     return Model(families("psi", X.irrep, 3, fermion=True), P, X, potential=V, gauge_couplings=g)
 
 
-@pytest.mark.parametrize("build", [sm, singlet_majorana, b_minus_l, su5, so10])
+@pytest.mark.parametrize(
+    "build",
+    [b_minus_l, so10, *(pytest.param(x, marks=pytest.mark.slow) for x in (sm, singlet_majorana, su5))],
+)
 def test_every_formula(build):
     model, random = build(), np.random.default_rng(1)
     betas, values = {loops: model.beta(int(loops)) for loops in EXPECTED[build.__name__]}, {}

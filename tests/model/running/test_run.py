@@ -5,7 +5,7 @@ from math import exp, log, pi, sqrt
 
 import numpy as np
 import pytest
-from sympy import MatrixSymbol, Symbol, symbols
+from sympy import MatrixSymbol, Rational, Symbol, symbols
 
 from sympy_clego import (
     CleGoError,
@@ -174,3 +174,15 @@ def test_a_threshold_that_mixes_two_u1s():
     assert ax.lines[0].get_ydata()[-1] == pytest.approx(
         ax.lines[2].get_ydata()[0], rel=0.02
     )  # The threshold.
+
+
+@pytest.mark.slow
+def test_a_low_energy_model_needs_its_general_one():
+    model, vacuum, _ = su5()
+    [light] = model.tune(vacuum, "(1,2,1/2)", mu)
+    low = model.subs(mu, light).low_energy(vacuum)
+    for each in low, Model(*low.fields, superpotential=low.superpotential):
+        with pytest.raises(CleGoError, match="independent.*general"):
+            each.beta()
+    general = low.general()
+    assert [general.beta()[x] / x**3 for x in general.gauge_couplings] == [-5, -1, Rational(23, 3)]
