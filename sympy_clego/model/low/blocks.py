@@ -7,6 +7,7 @@ propagator is the pseudo-inverse of the masses.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import sympy
 from sympy import Expr, Float, ImmutableMatrix, Matrix, S
@@ -52,6 +53,11 @@ class Block:
         places = pivots(self.matrix)
         return sorted(i for i, _ in places), sorted(j for _, j in places)
 
+    def _numeric_modes(self) -> list[tuple[Any, list[Any]]]:
+        """By rising modulus of the squared mass."""
+        found = numeric_modes(Matrix(self.matrix), not self.squared, Matrix(len(self.rows), 0, []))
+        return sorted(found, key=lambda mode: abs(mode[0]))
+
     @cached_property
     def modes(self) -> list[tuple[Expr, Column]] | None:
         """If the scale lies among the masses: the squared ones above it, each with its direction."""
@@ -62,8 +68,7 @@ class Block:
                 f"the masses of the {self.rows[0].irrep} have symbols, so a scale cannot part them; put in "
                 "numbers, or keep irreps"
             )
-        found = numeric_modes(Matrix(self.matrix), not self.squared, Matrix(len(self.rows), 0, []))
-        found = sorted(found, key=lambda mode: abs(mode[0]))[-len(self.minor[0]) :]
+        found = self._numeric_modes()[-len(self.minor[0]) :]
         above = [(x, u) for x, u in found if abs(x) >= float(self.keep.scale) ** 2]
         precise = self.arithmetic.precise
         modes = [(precise(Float(x, 60)), [precise(_number(y)) for y in u]) for x, u in above]
@@ -79,6 +84,13 @@ class Block:
     @property
     def has_light_masses(self) -> bool:
         return self.heavy < len(self.minor[0])
+
+    @property
+    def has_tachyons(self) -> bool:
+        """Whether heavy scalars are known to have a negative squared mass."""
+        if not self.heavy or not all(x.is_number for x in self.matrix.values()):
+            return False
+        return any(x < 0 for x, _ in self._numeric_modes()[-self.heavy :])
 
     @property
     def light(self) -> int:
@@ -148,9 +160,9 @@ class Block:
         return arithmetic.inverse(bordered, f"D{self.label}", symmetry)[: len(self.rows), : len(self.sources)]
 
 
-def _number(x: object) -> Expr:
+def _number(x: Any) -> Expr:
     """One of mpmath's."""
-    return Float(x.real, 60) + sympy.I * Float(x.imag, 60)  # type: ignore[attr-defined]
+    return Float(x.real, 60) + sympy.I * Float(x.imag, 60)
 
 
 def blocks_of(
@@ -158,10 +170,10 @@ def blocks_of(
     orbit: Orbit | None,
     keep: Keep,
     arithmetic: Coefficients,
-    key: Callable[[Field], object],
+    key: Callable[[Field], Any],
 ) -> Iterator[Block]:
     """All blocks of some masses, with the rows in the order of a key."""
-    rows = sorted((row for block in spectrum.values() for row in block.rows), key=key)  # type: ignore[arg-type]
+    rows = sorted((row for block in spectrum.values() for row in block.rows), key=key)
     numbers = {row: n for n, row in enumerate(rows)}
     entries: dict[Field, dict[Field, Expr]] = {row: {} for row in rows}
     tangents: list[dict[Field, Expr]] = []

@@ -152,7 +152,7 @@ class Broken:
         arithmetic, sets = self._arithmetic, self._light_sets()
         light: dict[Field, list[Leg]] = {}
         mixing: dict[Field, list[tuple[Expr, Field]]] = {F: [] for x in sets for F in family(x.fields)}
-        for row, x, field in (part for x in sets for part in x.parts(self._multiplets, arithmetic)):
+        for row, x, field in (part for each in sets for part in each.parts(self._multiplets, arithmetic)):
             own = FERMION if field.fermion else BOSON
             mixing[field].append((arithmetic.rounded(arithmetic.conjugate(x)), row))
             light.setdefault(row, []).append(Leg(x, field, own))
@@ -169,6 +169,10 @@ class Broken:
         """Weinberg's and Hall's λ. A massive vector superfield has two spinors and a real scalar too."""
         size, susy = len(self.embedding.algebra.factors), self.supersymmetric
         scalars, fermions = sympy.sift(self._matter, lambda block: block.squared, binary=True)
+        if tachyons := ", ".join(dict.fromkeys(str(x.rows[0].irrep) for x in scalars if x.has_tachyons)):
+            warnings.warn(
+                f"the {tachyons} have negative squared masses, so this is no minimum", VacuumWarning, stacklevel=3
+            )
         total = matching.logarithms(scalars, 1, scale, size) + matching.logarithms(
             fermions, 6 if susy else 4, scale, size
         )
