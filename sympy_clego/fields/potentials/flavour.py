@@ -53,6 +53,12 @@ def entries_of(Y: Any, shape: tuple[int, int], sign: int) -> ImmutableMatrix:
     return entries
 
 
+def with_plain_entries(expr: Any) -> Any:
+    """SymPy's ``subs`` leaves an entry such as (2 Y)[0, 1] as it is, and it would pass for a symbol."""
+    hidden = (x for x in expr.atoms(MatrixElement) if not isinstance(x.parent, MatrixSymbol))
+    return expr.xreplace({x: x.parent.doit()[x.i, x.j] for x in hidden})
+
+
 def matrix_expression(matrix: ImmutableMatrix) -> Any:
     """A sum of products of matrix symbols, their transposes, conjugates and inverses, or else the matrix.
 
