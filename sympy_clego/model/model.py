@@ -17,6 +17,7 @@ from ..fields.expansion import fields_of, is_polynomial, parameters, powers
 from ..fields.field import Field, vev_vector
 from ..fields.lists import elementary, family
 from ..fields.multiplet import check_embedding
+from ..fields.potentials.flavour import with_plain_entries
 from ..fields.potentials.supersymmetry import check_chiral
 from ..support.arguments import shown, whole_number
 from ..support.errors import CleGoError
@@ -154,10 +155,13 @@ class Model:
     def subs(self, *args: Any) -> "Model":
         """The model with a substitution in its terms and gauge couplings, which are checked again."""
         args = replacements(args)
+
+        def change(x: Any) -> Any:
+            return with_plain_entries(x.subs(*args))
+
         if self._origin:
-            return self._resolved(lambda x: x.subs(*args), False)
-        couplings = [g.subs(*args) for g in self._couplings]
-        return _restore(self._fields, self._terms.subs(*args), self._supersymmetric, couplings)
+            return self._resolved(change, False)
+        return _restore(self._fields, change(self._terms), self._supersymmetric, list(map(change, self._couplings)))
 
     def _without(self, absent: set[Field]) -> Expr:
         """The terms, less those that have two or more factors of some fields."""
