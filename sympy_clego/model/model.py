@@ -161,7 +161,9 @@ class Model:
 
         if self._origin:
             return self._resolved(change, False)
-        return _restore(self._fields, change(self._terms), self._supersymmetric, list(map(change, self._couplings)))
+        return _restore(
+            self._fields, change(self._terms), self._supersymmetric, list(map(change, self._couplings))
+        )
 
     def _without(self, absent: set[Field]) -> Expr:
         """The terms, less those that have two or more factors of some fields."""

@@ -171,7 +171,9 @@ class Broken:
         scalars, fermions = sympy.sift(self._matter, lambda block: block.squared, binary=True)
         if tachyons := ", ".join(dict.fromkeys(str(x.rows[0].irrep) for x in scalars if x.has_tachyons)):
             warnings.warn(
-                f"the {tachyons} have negative squared masses, so this is no minimum", VacuumWarning, stacklevel=3
+                f"the {tachyons} have negative squared masses, so this is no minimum",
+                VacuumWarning,
+                stacklevel=3,
             )
         total = matching.logarithms(scalars, 1, scale, size) + matching.logarithms(
             fermions, 6 if susy else 4, scale, size

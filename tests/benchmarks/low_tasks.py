@@ -1,0 +1,37 @@
+"""From a list of fields to the low-energy theory, for speed.py."""
+
+SO10 = """
+from sympy import MatrixSymbol
+g, n, mass = LieAlgebra("SO(10)"), {families}, Symbol("m")
+P, D, Db, H = (Field(name, g.irrep(r)) for name, r in zip(("P", "D", "Db", "H"), (210, 126, "126bar", 10)))
+psi, Y10, Y126 = families("psi", g.irrep(16), n), MatrixSymbol("Y10", n, n), MatrixSymbol("Y126", n, n)
+W = 2 * invariant(P, P) + 3 * invariant(P, P, P) + 5 * invariant(D, Db) + 7 * invariant(P, D, Db)
+W += mass * invariant(H, H) + 2 * invariant(P, H, D) + 3 * invariant(P, H, Db)
+W += yukawa(Y10, psi, psi, H) + yukawa(Y126, psi, psi, Db)
+model = Model(P, D, Db, H, psi, superpotential=W)
+vacuum = model.vacua(standard_model(g))[-3]
+low = model.subs(mass, *model.tune(vacuum, "(1,2,1/2)", mass)).low_energy(vacuum, {degree})
+assert len(low.fields) == 7 and low.yukawa_matrices["e"].has(Y10, Y126)
+"""
+#: The doublets can be tuned only with a second 27 and 27bar (Bajc and Susič).
+E6 = """
+from sympy import MatrixSymbol, S
+g, mass = LieAlgebra("E6"), Symbol("y_X_Y")
+irreps = 27, "27bar", "351'", "351'bar", 27, "27bar"
+A, B, C, D, X, Y = (Field(name, g.irrep(r)) for name, r in zip("ABCDXY", irreps))
+psi, higgs = families("psi", g.irrep(27), 3), superpotential(A, B, C, D)
+W = superpotential(A, B, C, D, X, Y, zn={2: {X: 1, Y: 1}})
+couplings = sorted(W.atoms(Symbol) - {mass}, key=lambda x: (x not in higgs.atoms(Symbol), x.name))
+W = W.xreplace(dict(zip(couplings, map(S, (2, 3, 5, 7, 11, 13, 17, 19, 1, 2, 3, 4)))))
+vacuum = Model(A, B, C, D, superpotential=W.subs({X: 0, Y: 0})).vacua(standard_model(g))[-1]
+for F in A, C if invariants(psi[0], psi[0], C) else D, X:
+    W += yukawa(MatrixSymbol(f"Y_{F}", 3, 3), psi, psi, F)
+model = Model(A, B, C, D, X, Y, psi, superpotential=W)
+low = model.subs(mass, model.tune(vacuum, "(1,2,1/2)", mass)[0]).low_energy(vacuum)
+assert len(low["L"]) == 3 and low["Hu"] and low.superpotential.has(low["ec"][2])
+"""
+TASKS = {
+    "minimal SO(10) to the MSSM, with all dimension-5 operators": SO10.format(families=3, degree=4),
+    "the same with floats": SO10.format(families=3, degree=4).replace("W = 2 *", "W = 2.0 *"),
+    "SUSY E6 with 27 and 351' to the MSSM": E6,
+}
