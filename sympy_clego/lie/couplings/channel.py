@@ -26,7 +26,8 @@ from .sizes import Triple, size_bound
 # once so many single states have been asked for, if it can be cached.
 _SMALL_TABLE = 500_000
 _SINGLE_STATES = 8
-# In a product of at most this dimension, NumPy's overhead for each level outweighs the work on it.
+# In a product of at most this dimension, NumPy's overhead for each level outweighs the work on it. Up to
+# twice as much, it does once a second table is asked for.
 _SMALL_PRODUCT = 5_000
 
 
@@ -100,7 +101,10 @@ class Channel(Triple):
         if lookup(key):
             return
         size = self.product.v.dim * self.product.w.dim
-        if size > _SMALL_PRODUCT or size**2 > limit("coefficients") or size > limit("states"):
+        asked = lookup((Channel.expect_siblings, key))
+        remember((Channel.expect_siblings, key), self, 0)
+        small = _SMALL_PRODUCT * (1 if asked in (None, self) else 2)
+        if size > small or size**2 > limit("coefficients") or size > limit("states"):
             return
         groups: dict[int, list[Channel]] = {}
         for target, copies in tensor(self.algebra, self.left, self.right).items():

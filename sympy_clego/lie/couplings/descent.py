@@ -6,8 +6,10 @@ otherwise. Of a state that is u + symmetry * (u with its factors exchanged), onl
 """
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
-from math import lcm
+from contextlib import suppress
+from functools import cached_property, reduce
+from itertools import pairwise
+from math import gcd, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +55,8 @@ class Product:
         self.width = v.dim + w.dim
         #: A step multiplies the largest entry by at most this.
         self.growth = 1
+        #: For each node, the entries that it can lower on words are smaller than this.
+        self.room = np.empty(len(v.f), np.int64)
         rows, steps, coefficients = [], [], []
         for node, (left, right) in enumerate(zip(v.f, w.f)):
             terms = [(a, t - a << self.shift, t, x) for a, f in enumerate(left) if f for t, x in f.items()]
@@ -67,11 +71,16 @@ class Product:
                 coefficients.append(int(x * denominator))
                 totals[target] = totals.get(target, 0) + abs(coefficients[-1])
             # Two factors contribute, and folding adds two entries.
-            self.growth = max(self.growth, 4 * max(totals.values(), default=0))
+            growth = 4 * max(totals.values(), default=1)
+            self.growth, self.room[node] = max(self.growth, growth), WORD // growth
         self.counts = np.bincount(np.array(rows, np.int64), minlength=len(v.f) * self.width)
         self.acts = self.counts > 0
         #: Each entry has what it adds to a pair, and its matrix element.
         self.lowering = Rows(bounds(self.counts), (np.array(steps, np.int64),), integers(coefficients))
+
+    @cached_property
+    def _long_coefficients(self) -> Array:
+        return self.lowering.value.astype(object)
 
     def split(self, pair: Array) -> tuple[Array, Array]:
         """The states of V and of W."""
@@ -81,6 +90,8 @@ class Product:
         """All terms of f_i on some entries, whose `offset` is i * width. Bits above a pair are kept."""
         size = len(pair)
         start, (step,), coefficient = self.lowering
+        if value.dtype == object:
+            coefficient = self._long_coefficients
         rows = np.empty(2 * size, np.int64)
         np.add(pair >> self.shift & (1 << self.pair_bits - self.shift) - 1, offset, out=rows[:size])
         np.add(pair & (1 << self.shift) - 1, offset + self.v.dim, out=rows[size:])
@@ -117,14 +128,16 @@ def _collect(key: Array, value: Array, key_bits: int) -> tuple[Array, Array]:
         order = key.argsort()
         key = key[order]
     value = value.take(order)
-    repeated = (key[1:] == key[:-1]).nonzero()[0]
-    if len(repeated):
+    if value.dtype == object:
+        first = np.flatnonzero(np.diff(key, prepend=-1))
+        key, value = key.take(first), np.add.reduceat(value, first)
+    elif len(repeated := (key[1:] == key[:-1]).nonzero()[0]):
         # In a run of equal keys, position minus rank among the repeats is constant.
         run = repeated - np.arange(len(repeated))
         extra = value[repeated + 1]
         value[repeated + 1] = 0
         np.add.at(value, repeated[run.searchsorted(run)], extra)
-    kept = (value != 0).nonzero()[0]
+    kept = value.astype(bool).nonzero()[0]
     return key.take(kept), value.take(kept)
 
 
@@ -134,30 +147,85 @@ class _Terms(NamedTuple):
     row: Array
     offset: Array
     parent: Array
-    multiplier: Array
+    #: None stands for ones.
+    multiplier: Array | None
 
 
-def _step(product: Product, above: Rows, terms: _Terms, weight: int, symmetry: int) -> tuple[Rows, Array]:
-    """The new rows, and the divisor taken out of each. No row's multipliers add up to more than `weight`."""
+def _coprime(product: Product, key: Array, value: Array, size: int) -> tuple[Rows, Array]:
+    """So many rows from their terms, whose keys have the row above the pair; and each row's divisor."""
+    key, value = _collect(key, value, product.pair_bits + size.bit_length())
+    start = key.searchsorted(np.arange(size + 1) << product.pair_bits)
+    if value.dtype == object:
+        entries = value.tolist()
+        divisor = objects([gcd(*entries[a:b]) for a, b in pairwise(start.tolist())])
+    else:
+        divisor = np.abs(np.gcd.reduceat(value, start[:-1]))
+    value //= divisor.repeat(start[1:] - start[:-1])
+    return Rows(start, (key & (1 << product.pair_bits) - 1,), value), divisor
+
+
+def _lowered(product: Product, above: Rows, terms: _Terms, symmetry: int, kind: type) -> tuple[Rows, Array]:
+    """The new rows in integers of a kind that suffices, and the divisor taken out of each."""
     _, (key,), value = parents = above.take(terms.parent)
-    counts = parents.counts
-    fits = int(np.abs(value).max()) * weight * product.growth < WORD
-    value = value.astype(np.int64 if fits else object, copy=False)
-    if weight > 1:
-        value *= terms.multiplier.astype(value.dtype, copy=False).repeat(counts)
+    counts, value = parents.counts, value.astype(kind, copy=False)
+    if terms.multiplier is not None:
+        value *= terms.multiplier.astype(kind, copy=False).repeat(counts)
     row = terms.row - terms.row[0]
-    size = int(row[-1]) + 1
     key |= (row << product.pair_bits).repeat(counts)
     key, value = product.lower(key, value, terms.offset.repeat(counts))
     if symmetry:
         product.fold(key, value, symmetry)
-    key, value = _collect(key, value, product.pair_bits + size.bit_length())
-    start = key.searchsorted(np.arange(size + 1) << product.pair_bits)
-    divisor = np.abs(np.gcd.reduceat(value, start[:-1]))
-    value //= divisor.repeat(start[1:] - start[:-1])
-    if not fits and np.abs(value).max() < WORD:
-        value = value.astype(np.int64)
-    return Rows(start, (key & (1 << product.pair_bits) - 1,), value), divisor
+    return _coprime(product, key, value, int(row[-1]) + 1)
+
+
+def _merged(parts: Sequence[tuple[Array, Rows, Array]]) -> tuple[Rows, Array]:
+    """Rows and their divisors in the order of their numbers, which come first in each part."""
+    numbers, rows, divisors = zip(*parts)
+    if len(parts) == 1:
+        return rows[0], divisors[0]
+    order = np.concatenate(numbers).argsort()
+    return Rows.concatenate(rows).take(order), np.concatenate(divisors)[order]
+
+
+def _long_step(product: Product, above: Rows, terms: _Terms, symmetry: int) -> tuple[Rows, Array]:
+    """`_lowered`, where words do not suffice for all rows.
+
+    Mostly it is the multipliers that are long. So each parent is lowered once without them, on words if it
+    can be, and the sums are formed afterwards.
+    """
+    code, image = np.unique(terms.offset << 32 | terms.parent, return_inverse=True)
+    offset, parent = code >> 32, code & (1 << 32) - 1
+    _, _, value = parents = above.take(parent)
+    short = np.maximum.reduceat(np.abs(value), parents.start[:-1]) < product.room[offset // product.width]
+    parts = []
+    for chosen, kind in (short.nonzero()[0], np.int64), ((~short).nonzero()[0], object):
+        if len(chosen):
+            single = _Terms(np.arange(len(chosen)), offset[chosen], chosen, None)
+            parts.append((chosen, *_lowered(product, parents, single, symmetry, kind)))
+    numbers, rows, divisors = zip(*parts)
+    images, divisor = Rows.concatenate(rows), np.concatenate(divisors)
+    image = np.concatenate(numbers).argsort()[image]
+    row = terms.row - terms.row[0]
+    alone = np.bincount(row)[row] == 1
+    parts = [(row[alone], _shortened(images.take(image[alone])), divisor[image[alone]])]
+    if terms.multiplier is not None and not alone.all():
+        _, (key,), value = summed = images.take(image := image[~alone])
+        sums, row = np.unique(row[~alone], return_inverse=True)
+        key |= (row << product.pair_bits).repeat(summed.counts)
+        multiplier = terms.multiplier[~alone].astype(object) * divisor[image]
+        found, taken = _coprime(product, key, multiplier.repeat(summed.counts) * value, len(sums))
+        parts.append((sums, _shortened(found), taken))
+    return _merged(parts)
+
+
+def _shortened(rows: Rows) -> Rows:
+    """The same on words, if all entries fit."""
+    if rows.value.dtype == object:
+        with suppress(OverflowError):
+            value = rows.value.astype(np.int64)
+            if -WORD < value.min(initial=0) and value.max(initial=0) < WORD:
+                return rows._replace(value=value)
+    return rows
 
 
 def _ancestors(recipes: Recipes, states: Array) -> Array:
@@ -226,11 +294,16 @@ def descend(
             multiplier[a - begin : b - begin] = whole
         parts, divisors = [], []
         chunks = min(high - low, 1 + len(rows.value) * (end - begin) // (len(rows.start) * _CHUNK))
+        largest = WORD if rows.value.dtype == object else int(np.abs(rows.value).max()) * product.growth
         for chunk in range(chunks):
             a, b = (int(first[low + (high - low) * n // chunks]) for n in (chunk, chunk + 1))
-            terms = _Terms(row[a:b], offset[a:b], parent[a:b], multiplier[a - begin : b - begin])
             weight = max([x for term, x in weights.items() if a <= term < b], default=1)
-            part, divisor = _step(product, rows, terms, weight, symmetry)
+            factors = multiplier[a - begin : b - begin] if weight > 1 else None
+            terms = _Terms(row[a:b], offset[a:b], parent[a:b], factors)
+            if largest * weight < WORD:
+                part, divisor = _lowered(product, rows, terms, symmetry, np.int64)
+            else:
+                part, divisor = _long_step(product, rows, terms, symmetry)
             parts.append(part)
             divisors += divisor.tolist()
         rows = Rows.concatenate(parts)
