@@ -109,12 +109,17 @@ class Channel(Triple):
         groups: dict[int, list[Channel]] = {}
         for target, copies in tensor(self.algebra, self.left, self.right).items():
             for channel in (replace(self, target=target, copy=copy) for copy in range(copies)):
-                groups.setdefault(channel.top.symmetry, []).append(channel)
+                if channel != asked or channel == self:
+                    groups.setdefault(channel.top.symmetry, []).append(channel)
         for group in groups.values():
-            steps = direct_sum([recipes(self.algebra, channel.target) for channel in group])
+            steps = direct_sum(self.algebra, [channel.target for channel in group])
             _, rows = _sorted(list(descend(self.product, [channel.top for channel in group], steps)))
             for channel, end in zip(group, accumulate(channel.dim for channel in group)):
-                channel._keep(rows.take(np.arange(end - channel.dim, end)))
+                start = rows.start[end - channel.dim : end + 1]
+                part = slice(start[0], start[-1])
+                channel._keep(
+                    Rows(start - start[0], (rows.columns[0][part].copy(),), rows.value[part].copy())
+                )
         remember(key, True, 0)
 
     def rows(self, states: Sequence[int]) -> Rows:

@@ -118,27 +118,29 @@ class Product:
 
 
 def _collect(key: Array, value: Array, key_bits: int) -> tuple[Array, Array]:
-    """Sort by key, add up the entries of equal keys, and drop zeros."""
+    """Sort by key, add up the entries of equal keys, and drop zeros. It overwrites `key`."""
     bits = len(key).bit_length()
     if key_bits + bits < 63:  # Sorting numbers is several times as fast as argsort.
-        key = key << bits | np.arange(len(key))
+        key <<= bits
+        key |= np.arange(len(key))
         key.sort()
-        key, order = key >> bits, key & (1 << bits) - 1
+        order = key & (1 << bits) - 1
+        key >>= bits
     else:
         order = key.argsort()
         key = key[order]
-    value = value.take(order)
+    value, changes = value.take(order), np.ones(len(key) + 1, bool)
+    np.not_equal(key[1:], key[:-1], out=changes[1:-1])
     if value.dtype == object:
-        first = np.flatnonzero(np.diff(key, prepend=-1))
-        key, value = key.take(first), np.add.reduceat(value, first)
-    elif len(repeated := (key[1:] == key[:-1]).nonzero()[0]):
-        # In a run of equal keys, position minus rank among the repeats is constant.
-        run = repeated - np.arange(len(repeated))
-        extra = value[repeated + 1]
-        value[repeated + 1] = 0
-        np.add.at(value, repeated[run.searchsorted(run)], extra)
+        runs = changes[:-1].nonzero()[0]
+        value = np.add.reduceat(value, runs)
+    else:  # The running total may wrap round, but its differences are right.
+        runs = changes[1:].nonzero()[0]
+        totals = value.cumsum(out=value).take(runs)
+        value = totals.copy()
+        value[1:] -= totals[:-1]
     kept = value.astype(bool).nonzero()[0]
-    return key.take(kept), value.take(kept)
+    return key.take(runs.take(kept)), value.take(kept)
 
 
 class _Terms(NamedTuple):
@@ -305,8 +307,9 @@ def descend(
             else:
                 part, divisor = _long_step(product, rows, terms, symmetry)
             parts.append(part)
-            divisors += divisor.tolist()
+            divisors.append(divisor)
         rows = Rows.concatenate(parts)
         if tracked:
-            scale = scale[first[low:high] - begin] * objects(divisors)
+            scale, divisor = scale[first[low:high] - begin], np.concatenate(divisors)
+            scale[divisor != 1] *= divisor[divisor != 1].astype(object)
         yield states[low:high], rows

@@ -26,6 +26,9 @@ def _batches(channel: Channel) -> Iterator[tuple[Array, Rows]]:
     levels: list[tuple[Array, Rows]] = []
     size, left = 0, channel.dim
     for states, rows in channel.levels():
+        if levels and len(rows.value) >= _BATCH:
+            yield join_levels(levels)
+            levels = []
         levels.append((states, rows))
         size, left = size + len(rows.value), left - len(states)
         if size >= _BATCH or not left:
@@ -73,14 +76,13 @@ def to_coo(channel: Channel) -> tuple[Array, Array]:
     while parts:
         states, rows = parts.pop()
         a, b = product.split(*rows.columns)
-        k = states.repeat(rows.counts)
-        diagonal = (a == b).nonzero()[0] if symmetry else None
+        k, diagonal = states.repeat(rows.counts), (a == b).nonzero()[0] if symmetry else None
         x = normalised(rows, norms, a, b, diagonal)
         halves = [(a, b, k, x)]
         if diagonal is not None:
             if len(diagonal):
-                off = (a != b).nonzero()[0]
-                a, b, k, x = a.take(off), b.take(off), k.take(off), x.take(off)
+                off = a != b
+                a, b, k, x = a[off], b[off], k[off], x[off]
             halves.append((b, a, k, x if symmetry > 0 else -x))
         for half, (*columns, x) in enumerate(halves):
             start, end = ends[half], ends[half] + len(x)
@@ -96,19 +98,20 @@ def normalised(rows: Rows, norms: tuple[Array, Array], a: Array, b: Array, diago
     (x, power), (left, left_power), (right, right_power) = map(_floats, (rows.value, *norms))
     if diagonal is not None:
         x[diagonal] *= 2
-    shares = squares = x * x * left.take(a) * right.take(b)
-    if long := any(map(np.ndim, (power, left_power, right_power))):
-        power = (
-            power
-            + (np.broadcast_to(left_power, len(left))[a] + np.broadcast_to(right_power, len(right))[b]) // 2
-        )
+    squares = x * x
+    squares *= left.take(a)
+    squares *= right.take(b)
+    shares = squares
+    if long := any(isinstance(exponent, np.ndarray) for exponent in (power, left_power, right_power)):
+        halves = np.broadcast_to(left_power // 2, len(left)), np.broadcast_to(right_power // 2, len(right))
+        power = power + halves[0][a] + halves[1][b]
         power -= np.maximum.reduceat(power, rows.start[:-1]).repeat(rows.counts)
         shares = np.ldexp(squares, 2 * power)
     if diagonal is not None:
         shares = 2 * shares
         shares[diagonal] /= 2
     squares /= np.add.reduceat(shares, rows.start[:-1]).repeat(rows.counts)
-    x = np.copysign(np.sqrt(squares), x)
+    np.copysign(np.sqrt(squares, out=squares), x, out=x)
     return np.ldexp(x, power) if long else x
 
 

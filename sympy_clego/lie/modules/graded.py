@@ -104,15 +104,15 @@ class GradedTower(Tower):
             square -= sum(c * c * self.norm(s) for s, c in known.items())
             if not square:
                 continue
-            raised = add({}, weight[-1] + 2, {p: ONE})
             dual = {q: x * self.norm(q) for q, x in up.items()}
+            raised = add({}, weight[-1] + 2, {p: ONE})
             for other in above:
-                if overlap := sum([x * dual[q] for q, x in self._raise(other).items() if q in dual]):
-                    add(raised, overlap / self.norm(other), {other: ONE})
+                if overlaps := [x * dual[q] for q, x in self._raise(other).items() if q in dual]:
+                    add(raised, sum(overlaps[1:], overlaps[0]) / self.norm(other), {other: ONE})
             terms = {(self.rank - 1, p): ONE}
             for s, c in known.items():
-                add(raised, -c, self._raised[s])
-                add(terms, -c, {(node, parent): x for node, parent, x in self.recipe(s)})
+                add(raised, c := -c, self._raised[s])
+                add(terms, c, {(node, parent): x for node, parent, x in self.recipe(s)})
             self._raised[self.dim] = raised
             states.append(self.dim)
             recipe = [(node, parent, x) for (node, parent), x in terms.items()]
@@ -163,13 +163,19 @@ class GradedTower(Tower):
         for node, parent, c in recipe:
             lowered = self._lowered[node]
             for q, x in self._raised[parent].items():
-                if q not in lowered:
-                    lowered[q] = self.lower(node, q)
-                if lowered[q]:
+                if (steps := lowered.get(q)) is None:
+                    steps = lowered[q] = self.lower(node, q)
+                if steps and c is not ONE:
                     x = c * x
-                    for step, y in lowered[q]:
-                        image[q + step] = image[q + step] + x * y if q + step in image else x * y
-        return {q: x for q, x in image.items() if x}
+                for step, y in steps:
+                    term, step = x if y is ONE else x * y, q + step
+                    if step not in image:
+                        image[step] = term
+                    elif term := term + image[step]:
+                        image[step] = term
+                    else:
+                        del image[step]
+        return image
 
     def lower_last(self, state: int) -> Sequence[tuple[int, fmpq]]:
         """The adjoint of `_raise`, found for a whole weight space at once."""

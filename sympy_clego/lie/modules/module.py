@@ -140,7 +140,7 @@ def _unit_spin_module(algebra: CartanType, n: int) -> Module:
 def _simple_module(algebra: CartanType, labels: Labels) -> Module:
     """Collect the last node's operator from each tower within the irrep's, and rescale the states."""
     tower = simple_tower(algebra.factors[0], labels, None)
-    _, numbers, descents = layout(tower, algebra.last_level(labels))
+    _, numbers, descents = layout([tower], algebra.last_level(labels))
     public = np.argsort(numbers).tolist()
     weights = np.array(labels) - descents.astype(np.int64) @ np.array(algebra.matrix)
     scales, norms = [ONE] * tower.dim, [ONE] * tower.dim

@@ -33,15 +33,20 @@ class Layout(NamedTuple):
     descent: Array
 
 
-def layout(tower: Tower, depth: int) -> Layout:
-    """Unfold a tower down to level `depth`, one subalgebra at a time, and sort its states."""
-    towers = [tower]
-    which, number, level, recipe, base = np.zeros((5, 1), np.int64)
-    small = np.int16 if depth < 2**15 else np.int64  # NumPy sorts short integers by radix.
+def layout(irreps: Sequence[Tower], depth: int) -> Layout:
+    """Unfold towers of one rank down to level `depth`, one subalgebra at a time, and sort their states.
+
+    The states of one irrep follow those of the one before, also in their numbers.
+    """
+    towers = list(dict.fromkeys(irreps))
+    which, nodes = np.array(list(map(towers.index, irreps))), towers[0].rank
+    starts = np.array(list(accumulate((tower.dim for tower in irreps[:-1]), initial=0)))
+    number, (level, recipe, base) = starts, np.zeros((3, len(irreps)), np.int64)
+    small = np.int16 if max(depth, len(irreps)) < 2**15 else np.int64  # NumPy sorts short integers by radix.
     # For each state: its descent vector, then the rank of its multiplet at each stage.
-    sort_keys = np.zeros((1, 2 * tower.rank), small)
+    sort_keys = np.zeros((len(irreps), 2 * nodes), small)
     top_recipes: list[Recipe] = [[]]
-    for rank in range(tower.rank, 0, -1):
+    for rank in range(nodes, 0, -1):
         multiplets = [multiplet for outer in towers for multiplet in outer.multiplets]
         descents = np.array([multiplet.descent for multiplet in multiplets])
         sizes = np.array([len(outer.multiplets) for outer in towers])
@@ -80,27 +85,28 @@ def layout(tower: Tower, depth: int) -> Layout:
         )
         small = sort_keys.dtype.type
         sort_keys[:, :rank] += descents.astype(small).take(chosen, axis=0)
-        sort_keys[:, tower.rank + rank - 1] = order_rank
+        sort_keys[:, nodes + rank - 1] = order_rank
         towers = list(inner)
 
-    order = np.lexsort((*sort_keys.T[::-1], level.astype(small)))
+    irrep = starts.searchsorted(number, "right").astype(small)
+    order = np.lexsort((*sort_keys.T[::-1], level.astype(small), irrep))
     public = np.empty_like(order)
     public[order] = np.arange(len(order))
     lengths = np.array([len(terms) for terms in top_recipes])
     counts = lengths[recipe[order]]
     terms = ranges(bounds(lengths)[recipe[order]], counts)
-    nodes, parents, coefficients = zip((0, 0, 0), *(term for terms in top_recipes for term in terms))
+    operators, parents, coefficients = zip((0, 0, 0), *(term for terms in top_recipes for term in terms))
     parent = np.array(parents[1:], np.int64)[terms] + base[order].repeat(counts)
-    if len(number) < tower.dim:
+    if len(number) < sum(tower.dim for tower in irreps):
         parent = number.searchsorted(parent)
-    node = np.array(nodes[1:], np.int64)[terms]
+    node = np.array(operators[1:], np.int64)[terms]
     steps = Rows(bounds(counts), (node, public[parent]), objects(coefficients[1:])[terms])
-    return Layout(Recipes(level[order], steps), number[order], sort_keys[order, : tower.rank])
+    return Layout(Recipes(level[order], steps), number[order], sort_keys[order, :nodes])
 
 
 @cached(lambda result: 100 * len(result.level))
 def _simple_recipes(factor: Factor, labels: Labels, depth: int) -> Recipes:
-    return layout(simple_tower(factor, labels, depth), depth).recipes
+    return layout([simple_tower(factor, labels, depth)], depth).recipes
 
 
 def _shifted(terms: Rows, nodes: int, states: int) -> Rows:
@@ -117,8 +123,12 @@ def _kronecker(a: Recipes, b: Recipes) -> Recipes:
     return Recipes(np.add.outer(a.level, b.level).ravel(), Rows.concatenate([b.terms, terms]))
 
 
-def direct_sum(parts: Sequence[Recipes]) -> Recipes:
+def direct_sum(algebra: CartanType, irreps: Sequence[Labels]) -> Recipes:
     """The recipes of several irreps, whose states follow one another."""
+    if len(algebra.factors) == 1:
+        towers = [simple_tower(algebra.factors[0], labels, None) for labels in irreps]
+        return layout(towers, max(map(algebra.last_level, irreps))).recipes
+    parts = [recipes(algebra, labels) for labels in irreps]
     offsets = accumulate((len(part.level) for part in parts), initial=0)
     terms = [_shifted(part.terms, 0, offset) for part, offset in zip(parts, offsets)]
     return Recipes(np.concatenate([part.level for part in parts]), Rows.concatenate(terms))

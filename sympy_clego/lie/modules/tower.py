@@ -110,7 +110,9 @@ class Tower(ABC):
 
     def recipe(self, state: int) -> Recipe:
         """Any state but the first, from states one level up."""
-        *_, (tower, index) = self._path(state)
+        tower, inner = self, state
+        while inner := inner - tower.offsets[index := bisect_right(tower.offsets, inner) - 1]:
+            tower = tower.multiplets[index].tower
         base = state - tower.offsets[index]
         return [(node, base + parent, c) for node, parent, c in tower.top_recipe(index)]
 

@@ -72,7 +72,7 @@ class UnitaryTower(Tower):
             if last:
                 new = self.parts[target]
                 end += new.offsets[new.index[_shifted(inner_cut, row, -1) if row < last else inner_cut]]
-            block.append((end - start, fmpq(above, below)))
+            block.append((end - start, ONE if above == below else fmpq(above, below)))
         self._blocks[outer, inner] = block
         return block
 
@@ -96,9 +96,10 @@ class UnitaryTower(Tower):
             _, outer, inner = self._parent(multiplet)
             parent = self.offsets[outer] + (self.parts[outer].offsets[inner] if inner else 0)
             (_, first), *others = self._block(outer, inner)
-            recipe = [(self.rank - 1, parent, 1 / first)]
+            recipe = [(self.rank - 1, parent, ONE if first is ONE else 1 / first)]
             for step, c in others:
-                recipe += [(i, p, -x * c / first) for i, p, x in self.recipe(parent + step)]
+                c = -c / first
+                recipe += [(i, p, c if x is ONE else x * c) for i, p, x in self.recipe(parent + step)]
             self._recipes[multiplet] = recipe
         return self._recipes[multiplet]
 
