@@ -169,9 +169,7 @@ class GradedTower(Tower):
                     x = c * x
                 for step, y in steps:
                     term, step = x if y is ONE else x * y, q + step
-                    if step not in image:
-                        image[step] = term
-                    elif term := term + image[step]:
+                    if step not in image or (term := term + image[step]):
                         image[step] = term
                     else:
                         del image[step]

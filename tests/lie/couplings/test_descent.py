@@ -6,6 +6,7 @@ from plain_engine import plain_irrep, square
 
 from sympy_clego import clear_caches, clebsch_gordan
 from sympy_clego.exact.numbers import to_float
+from sympy_clego.lie.couplings import descent
 
 
 def cartan(r):
@@ -43,7 +44,9 @@ def test_large_irreps_have_the_same_matrices(algebra, labels):
     assert signed_squares(r._module) == signed_squares(plain)
 
 
-@pytest.mark.parametrize("algebra, spec", [("SO(10)", 45), ("F4", 52), ("Sp(6)", 21), ("SU(3)", 27)])
+@pytest.mark.parametrize(
+    "algebra, spec", [("SO(10)", 45), ("F4", 52), ("Sp(6)", 21), ("SU(3)", 27), ("G2", 27)]
+)
 def test_tables_are_the_same_alone_and_in_one_descent(algebra, spec):
     r = irrep(algebra, spec)
     norms = plain_irrep(cartan(r), r.highest_weight).norms
@@ -74,3 +77,16 @@ def test_the_order_of_the_floats_does_not_depend_on_the_cache(algebra, spec):
     cold = c.to_coo()
     c._channel.table()
     assert all((before == after).all() for before, after in zip(cold, c.to_coo()))
+
+
+@pytest.mark.parametrize("algebra, spec, bits", [("G2", 27, 14), ("SU(3)", 15, 8), ("SO(7)", 21, 0)])
+def test_long_integers_give_the_tables_that_words_give(algebra, spec, bits, monkeypatch):
+    def tables():
+        clear_caches()
+        found = [c._channel.table() for c in clebsch_gordan(*[irrep(algebra, spec)] * 2)]
+        clear_caches()
+        return [(rows.start.tolist(), rows.columns[0].tolist(), rows.value.tolist()) for rows in found]
+
+    on_words = tables()
+    monkeypatch.setattr(descent, "WORD", 2**bits)
+    assert tables() == on_words
