@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, cmp_to_key
+from itertools import starmap
 from typing import Any
 
 import sympy
@@ -12,6 +13,7 @@ from ..fields.field import Field
 from ..fields.inner import slot_of
 from ..symbolic.arguments import replacements
 from ..symbolic.balls import ball
+from ..symbolic.display.style import CELL, PAGE, Displayed, Style
 from ..symbolic.irrep import Irrep
 from ..symbolic.printing import as_tex
 from ..symbolic.zero import UndecidedError, is_zero, sign
@@ -20,7 +22,7 @@ from .gauge import Orbit
 from .modes import Modes, groups, supports
 from .rank import digits_of, pivots
 
-_SHOWN_ROWS, _SHOWN_OPERATIONS = 60, 40
+_SHOWN_OPERATIONS = 40
 #: What a substitution does to a matrix.
 Change = Callable[[ImmutableMatrix], ImmutableMatrix]
 
@@ -51,7 +53,7 @@ def substitution(*args: Any) -> Change:
 
 
 @dataclass(frozen=True, repr=False)
-class MassMatrix:
+class MassMatrix(Displayed):
     """The masses of the multiplets in one irrep.
 
     For fermions, ``matrix[i, j]`` is the derivative of W by the first component of ``rows[i]`` and the last
@@ -212,21 +214,17 @@ class MassMatrix:
     def __reduce__(self) -> tuple[Any, ...]:
         return MassMatrix, (self.matrix, self.rows, self.columns, self._squared, self._orbit, self._may_round)
 
-    def __repr__(self) -> str:
-        cells = [["", *(x.name for x in self.columns)]]
-        cells += [[describe_row(x), *map(str, self.matrix[n, :])] for n, x in enumerate(self.rows)]
-        return aligned(cells)
-
-    def _latex(self, printer: Any = None) -> str:
-        cells = [["", *map(as_tex, self.columns)]]
-        cells += [[as_tex(x), *map(sympy.latex, self.matrix[n, :])] for n, x in enumerate(self.rows)]
-        return _array("l|" + "c" * len(self.columns), cells)
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._latex()}$"
+    def _shown(self, style: Style) -> str:
+        label = as_tex if style.tex else describe_row
+        room = max(3 * CELL // max(len(self.columns), 1), CELL // 4)
+        head = ["", *map(style.formula, self.columns)]
+        rows = (
+            [label(x), *(style.formula(y, room) for y in self.matrix[n, :])] for n, x in enumerate(self.rows)
+        )
+        return style.table(head, rows, len(self.rows), "l|" + "c" * len(self.columns))
 
 
-class Spectrum(Mapping[Irrep, MassMatrix]):
+class Spectrum(Displayed, Mapping[Irrep, MassMatrix]):
     """A mapping from each irrep of the subalgebra, or its name, to a `MassMatrix`. It prints as a table.
 
     >>> from sympy_clego import Field, LieAlgebra, Vacuum
@@ -258,40 +256,26 @@ class Spectrum(Mapping[Irrep, MassMatrix]):
         moved = cache(lambda orbit: orbit and orbit.mapped(change))
         return Spectrum({irrep: x._changed(change, moved(x._orbit)) for irrep, x in self.items()})
 
-    def _cells(self, most: int, tex: bool) -> list[list[str]]:
-        """A head, and a line for each of so many irreps. Semicolons part its blocks."""
-        name, formula, times = (as_tex, sympy.latex, r" \times ") if tex else (str, str, "x")
-        marks = (r"\dots", r"\left|{}\right|^2") if tex else ("...", "|{}|^2")
-        cells = [["irrep", "matrix", "fields", "eaten", "masses squared"]]
-        if tex:
-            cells = [[rf"\text{{{word}}}" for word in cells[0][:-1]] + ["m^2"]]
-        for irrep, whole in list(self.items())[:most]:
+    def _shown(self, style: Style) -> str:
+        """A line for each irrep. Semicolons part its blocks."""
+        times, modulus = (r" \times ", r"\left|{}\right|^2") if style.tex else ("x", "|{}|^2")
+        marked = any(block.eaten for block in self.values())
+
+        def line(irrep: Irrep, whole: MassMatrix) -> list[str]:
             parts = (
                 [
                     times.join(map(str, block.matrix.shape)),
-                    ", ".join(_origin(row, name) for row in block.rows),
-                    str(block.eaten) * bool(whole.eaten),
-                    block._summary(formula, *marks),
+                    ", ".join(_origin(row, style.formula) for row in block.rows),
+                    *[str(block.eaten) * bool(whole.eaten)] * marked,
+                    block._summary(lambda x: style.formula(x, PAGE), style.dots(), modulus),
                 ]
                 for block in whole._shown_blocks()
             )
-            cells.append([name(irrep), *("; ".join(filter(None, column)) for column in zip(*parts))])
-        marked = any(line[3] for line in cells[1:])
-        return cells if marked else [line[:3] + line[4:] for line in cells]
+            return [style.formula(irrep), *("; ".join(filter(None, column)) for column in zip(*parts))]
 
-    def __repr__(self) -> str:
-        return aligned(self._cells(len(self), tex=False))
-
-    def _table(self, most: int) -> str:
-        cells = self._cells(most, tex=True)
-        size = len(cells[0])
-        return _array("l" * size, cells + [[r"\vdots", *[""] * (size - 1)]] * (len(self) > most))
-
-    def _latex(self, printer: Any = None) -> str:
-        return self._table(len(self))
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._table(_SHOWN_ROWS)}$"
+        head = list(map(style.words, ["irrep", "matrix", "fields", *["eaten"] * marked]))
+        head.append("m^2" if style.tex else "masses squared")
+        return style.table(head, starmap(line, self.items()), len(self))
 
 
 def _compare(a: sympy.Expr, b: sympy.Expr) -> int:
@@ -325,14 +309,3 @@ def _origin(row: Field, printed: Callable[[Any], str]) -> str:
     multiplet, conjugated = slot_of(row)
     parent = printed(multiplet.parent.conjugate() if conjugated else multiplet.parent)
     return parent + "".join(f"[{printed(irrep)}]" for irrep in reversed(chain_of(row)))
-
-
-def aligned(cells: list[list[str]]) -> str:
-    """Rows of cells as a table."""
-    widths = [max(map(len, column)) for column in zip(*cells)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-
-
-def _array(layout: str, cells: list[list[str]]) -> str:
-    head, *rows = (" & ".join(row) for row in cells)
-    return rf"\begin{{array}}{{{layout}}} {head} \\ \hline " + r" \\ ".join(rows) + r" \end{array}"

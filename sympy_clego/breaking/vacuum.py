@@ -13,13 +13,14 @@ from ..fields.algebra.building import invariants
 from ..fields.algebra.mixtures import coefficient_of, products_in, unmixed
 from ..fields.component import Component
 from ..fields.expansion import Series, expression, fields_of, is_polynomial
-from ..fields.field import Field, Slot, assigned, vev_vector
+from ..fields.field import Field, Slot
 from ..fields.frames import columns_of
 from ..fields.inner import is_multiplet, vector_of
 from ..fields.lists import elementary, flattened
 from ..fields.multiplet import check_embedding
 from ..fields.potentials.supersymmetry import check_chiral, holomorphic, moment_terms
 from ..fields.relations import are_equal, is_invariant
+from ..fields.values import assigned, vev_vector
 from ..support.errors import CleGoError
 from ..symbolic.arguments import exact, replacements
 from ..symbolic.embeddings.embedding import Embedding

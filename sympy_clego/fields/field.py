@@ -1,36 +1,33 @@
 """Fields: named vectors of variables that transform in an irrep."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 
 import sympy
-from sympy import Basic, Expr, ImmutableMatrix, Tuple
+from sympy import Basic, Expr, ImmutableMatrix
 
 from ..exact.numbers import Number, conjugate, root
 from ..lie.symmetry import LieSymmetry
-from ..support.arguments import whole, whole_number
-from ..support.cache import cached, lookup, remember
+from ..support.arguments import whole_number
+from ..support.cache import cached
 from ..support.errors import CleGoError
 from ..support.hooks import declared
 from ..support.limits import check_limit
-from ..symbolic.arguments import column, exact, position
+from ..symbolic.arguments import exact, position
 from ..symbolic.embeddings.embedding import Embedding
 from ..symbolic.inner import cartan_data, highest_of, spelling
-from ..symbolic.internals import Operand, Replaceable, Searchable, SortKey, placeholder_of, sort_key_of
+from ..symbolic.internals import Operand, Replaceable, Searchable, SortKey, sort_key_of
 from ..symbolic.irrep import Irrep
 from ..symbolic.printing import as_source
-from ..symbolic.zero import UndecidedError, is_zero
 from ..tensors.spinors import CURRENT, LEFT, RIGHT, SCALAR, Spin, merged
 from ..tensors.tree import Leaf, Node, Tree
 from .component import WHOLE, Component, Owner, RealComponent
-from .frames import Kind, from_states, image, image_terms, to_states
+from .frames import Kind, image, to_states
 from .indices import arrays, forms
 from .naming import name_mathematica, name_tex
 
 _T = TypeVar("_T")
-_Vector = TypeVar("_Vector", bound=Sequence[Expr])
 
 
 class Slot(NamedTuple):
@@ -378,31 +375,17 @@ class Field(Operand, Searchable, Replaceable, Owner):
     def _eval_simplify(self, **options: Any) -> Any:
         """Without the terms that depend on the others."""
 
+    @declared
     def _entry_in(self, rule: Mapping[Any, Any]) -> tuple[Any, Any] | None:
         """What a rule replaces that stands for all of this field's variables, and its new value."""
-        if any(issubclass(kind, WHOLE) for kind in set(map(type, rule))):
-            for old in (old for old in rule if isinstance(old, WHOLE)):
-                if isinstance(old, Field) and any(self == slot.field for slot in old._slots):
-                    dummy = placeholder_of(rule[old])
-                    return old, rule[old] if dummy is None else Pending(dummy, old)
-                if not isinstance(old, Field) and _reading(self, old):
-                    return old, rule[old]
-        return None
 
+    @declared
     def _values(self, rule: Mapping[Any, Any]) -> Sequence[Expr] | None:
-        old, new = self._entry_in(rule) or (None, None)
-        if old is None or isinstance(old, Field):
-            return None if old is None else old._assignment(new)
-        field, reader = _reading(self, old)
-        return field._assignment(_once_per_object(reader, field, new))
+        """The components under such a rule."""
 
-    def _assignment(self, value: Any) -> Sequence[Expr]:
+    @declared
+    def _assignment(self, value: Any) -> Any:
         """The variables of the field in its one slot, once this field is set to `value`."""
-        if self._slots != (Slot(self),):
-            raise CleGoError(
-                f"a sum or a contraction has no variables of its own; replace the fields in {self}"
-            )
-        return _once_per_object(assigned, self, value)
 
     def _text(self, unicode: bool = False) -> str:
         return self._name
@@ -466,8 +449,9 @@ class ConjugateField(Field):
     def _shows_in(self, part: Basic) -> bool:
         return isinstance(part, sympy.conjugate) and self._original._shows_in(part.args[0])
 
-    def _assignment(self, value: Any) -> Sequence[Expr]:
-        return self._original._assignment(_once_per_object(_conjugated_back, self, value))
+    @declared
+    def _assignment(self, value: Any) -> Any:
+        """Those of the original, at the conjugate value."""
 
     def _tex(self, abridged: bool = False) -> str:
         return f"{{{self._original._tex()}}}^{{*}}"
@@ -477,24 +461,6 @@ class ConjugateField(Field):
 
     def _source(self) -> str:
         return f"{self._original._source()}.conjugate()"
-
-
-class Pending(Field):
-    """Stands for a field during a simultaneous substitution, until a dummy is replaced by the new value."""
-
-    __slots__ = ("_dummy",)
-    _dummy: sympy.Dummy
-
-    def __new__(cls, dummy: sympy.Dummy, old: Field) -> "Pending":
-        field = cls._make(old.name, old.irrep, old.real, spin=old._spin)
-        field._dummy = dummy
-        return field
-
-    def _hashable_content(self) -> tuple[Any, ...]:
-        return self._dummy, self._irrep
-
-    def _entry_in(self, rule: Mapping[Any, Any]) -> tuple[Any, Any] | None:
-        return (self, rule[self._dummy]) if self._dummy in rule else None
 
 
 def describe_spin(field: Field) -> str:
@@ -530,114 +496,6 @@ def variable(atom: Basic) -> tuple[Slot, int] | None:
     conjugated = isinstance(atom, sympy.conjugate)
     component = atom.args[0] if conjugated else atom
     return (Slot(component.field, conjugated), component.index) if isinstance(component, Component) else None
-
-
-def _once_per_object(function: Callable[[Field, Any], _Vector], field: Field, value: Any) -> _Vector:
-    """Each component asks for this, so a value is known by its identity: comparing vectors is slow."""
-    if not isinstance(value, Basic):
-        return (
-            function(field, value)
-            if function in (_from_matrix, _from_array)
-            else _by_value(function, field, value)
-        )
-    key = function, field, id(value)
-    if (known := lookup(key)) is None:
-        known = function(field, value), value  # While the value is kept, no other object has its id.
-        remember(key, known, vector_bytes(known[0]))
-    return known[0]
-
-
-def _by_value(function: Callable[[Field, Any], _Vector], field: Field, value: Any) -> _Vector:
-    """For a value that can be changed in place."""
-    return cached(vector_bytes)(function)(field, vev_vector(field, value))
-
-
-def check_spins(old: Field, new: Field) -> None:
-    """That one field can stand for another under the Lorentz group."""
-    if old._spin != new._spin:
-        raise CleGoError(f"{new} is a {describe_spin(new)} and cannot replace {old}, a {describe_spin(old)}")
-
-
-def vev_vector(field: Field, value: Any) -> ImmutableMatrix:
-    """What a user sets a field to, as a vector over the states: a vector, 0, or a field of the same irrep."""
-    if isinstance(value, Field):
-        if value.irrep != field.irrep:
-            raise CleGoError(f"{value} is in the {value.irrep} and cannot replace {field}, a {field.irrep}")
-        check_spins(field, value)
-        return ImmutableMatrix(value._vector)
-    if whole(value) == 0:
-        check_limit("states", 4 * field.irrep.dim, f"the vev of {field}")
-        return ImmutableMatrix.zeros(field.irrep.dim, 1)
-    if field._spin != SCALAR and not getattr(value, "is_zero_matrix", False):
-        raise CleGoError(
-            f"{field} is a {describe_spin(field)}, and has no vev; it can be set to 0 or to a field"
-        )
-    if isinstance(value, sympy.Symbol):
-        raise CleGoError(
-            f"the field {field} is a vector of {field.irrep.dim} variables, and no one symbol; replace it by "
-            f"a vector with subs, and give solve, collect, Subs and the like {field}.components"
-        )
-    return column(value, field.irrep.dim, f"the vev of {field}")
-
-
-@cached()
-def _reading(field: Field, matrix: Any) -> Any:
-    """The field or the conjugate whose `components`, matrix or array this is, and how to read a value."""
-    if any(field._shows_in(x) for x in matrix.free_symbols):
-        for shown in field, field.conjugate():
-            if matrix == shown.components:
-                return shown, _from_components
-            with suppress(CleGoError):
-                if isinstance(matrix, sympy.ImmutableSparseNDimArray) and matrix == shown.as_array():
-                    return shown, _from_array
-                if matrix == shown.as_matrix():
-                    return shown, _from_matrix
-    return None
-
-
-def _from_components(field: Field, value: Any) -> Tuple:
-    entries = column(value, field.irrep.dim, f"the values of {field}'s components").flat()
-    return Tuple(*image(to_states(field.irrep, Slot(field).kind), entries))
-
-
-def _from_matrix(field: Field, value: Any) -> Tuple:
-    return Tuple(*field.from_matrix(value))
-
-
-def _from_array(field: Field, value: Any) -> Tuple:
-    return Tuple(*field.from_array(value))
-
-
-def _conjugated_back(field: Field, value: Any) -> Tuple:
-    vector = image(from_states(field.irrep, "conjugate"), vev_vector(field, value).flat())
-    return Tuple(*(x.conjugate() for x in vector))
-
-
-def assigned(field: Field, value: Any) -> list[Expr]:
-    """The components of a field with variables of its own, once it is set to `value`."""
-    if isinstance(value, Field) and value.real and field.real and value.irrep == field.irrep:
-        return list(value.components.flat())
-    entries = vev_vector(field, value).flat()
-    if not field.real:
-        return list(entries)
-    components = []
-    for index, terms in enumerate(image_terms(from_states(field.irrep, "real"), entries)):
-        components.append(x := sympy.Add(*terms).expand())
-        if _provably_complex(x, terms):
-            raise CleGoError(
-                f"the vev of {field} is not real: it gives {field[index]} = {x}; a real vector z equals "
-                "irrep.conjugation_matrix() * z.conjugate(), and irrep.real_basis() spans them"
-            )
-    return components
-
-
-def _provably_complex(x: Expr, terms: Sequence[Expr]) -> bool:
-    if not x.is_number:
-        return x.is_extended_real is False or sympy.im(x).is_zero is False
-    try:
-        return not is_zero(*terms, *(-term.conjugate() for term in terms))
-    except UndecidedError:
-        return False
 
 
 def check_fields(fields: Iterable[Any]) -> None:

@@ -1,20 +1,16 @@
 """A whole model: its fields, its terms and its gauge couplings."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, SupportsFloat
 
 import sympy
-from sympy import Add, Expr, ImmutableMatrix
+from sympy import Expr
 
-from ..breaking import masses
-from ..breaking.expansion import Vevs
-from ..breaking.rank import is_negligible
-from ..breaking.spectrum import Spectrum, aligned, rounding
-from ..breaking.supersymmetry import Supersymmetric, slopes
-from ..breaking.vacuum import Vacuum, VacuumWarning
-from ..fields.expansion import fields_of, is_polynomial, parameters, powers
-from ..fields.field import Field, vev_vector
+from ..breaking.spectrum import Spectrum
+from ..breaking.supersymmetry import Supersymmetric
+from ..breaking.vacuum import Vacuum
+from ..fields.expansion import fields_of, parameters
+from ..fields.field import Field
 from ..fields.lists import elementary, family
 from ..fields.multiplet import check_embedding
 from ..fields.potentials.flavour import with_plain_entries
@@ -23,8 +19,8 @@ from ..support.arguments import shown, whole_number
 from ..support.errors import CleGoError
 from ..symbolic.algebra import LieAlgebra
 from ..symbolic.arguments import exact, replacements
+from ..symbolic.display.style import Displayed, Style
 from ..symbolic.embeddings.embedding import Embedding
-from ..symbolic.printing import as_tex
 from . import checks
 from .loops.background import Background, effective_potential
 from .loops.masses import loop_masses, solve_tadpoles
@@ -32,20 +28,19 @@ from .low.matching import matched_couplings
 from .low.origin import Origin, readable, with_couplings
 from .low.theory import Broken
 from .low.yukawas import yukawa_matrices
+from .parts import all_vevs, matter, scalar_part, without
+from .printing import tables
 from .running.beta import beta_functions
 from .running.chain import Running, run
 from .running.general import Matching, general, listed_couplings
 from .running.terms import Lagrangian, stem
-from .spectra import Spectra
-from .tuning import tuned
+from .spectra import Spectra, spectra_at
+from .tuning import tune
 from .vacua.search import find_vacua
 from .vacua.sequence import Vacua
 
-# The masses would multiply out vevs of more operations for minutes.
-_LONGEST_VEV = 300
 
-
-class Model:
+class Model(Displayed):
     """Fields with a potential or a superpotential, and gauge couplings. A model is immutable.
 
     A tuple among the fields is a set of families. With a superpotential, the fields are chiral superfields.
@@ -165,21 +160,6 @@ class Model:
             self._fields, change(self._terms), self._supersymmetric, list(map(change, self._couplings))
         )
 
-    def _without(self, absent: set[Field]) -> Expr:
-        """The terms, less those that have two or more factors of some fields."""
-
-        def stays(term: Expr) -> bool:
-            if absent.isdisjoint(fields_of(term)) or not is_polynomial(term):
-                return True
-            return any(sum(n for slot, n in product if slot.field in absent) < 2 for product in powers(term))
-
-        return Add(*filter(stays, Add.make_args(self._terms)))
-
-    def _scalar_potential(self) -> Expr:
-        fermions = {F for F in self._all if F.fermion}
-        V = self._without(fermions)
-        return V.subs({F: 0 for F in fields_of(V) if F in fermions})
-
     def vacua(self, embedding: Embedding) -> Vacua:
         """The stationary points that leave a subalgebra unbroken; with supersymmetry, those with F = D = 0.
 
@@ -191,41 +171,12 @@ class Model:
         if not self._supersymmetric:
             scalars = [F for F in self._all if not F.fermion]
             check_embedding(embedding, self._all)
-            return find_vacua(scalars, embedding, potential=self._scalar_potential())
+            return find_vacua(scalars, embedding, potential=scalar_part(self._lagrangian()))
         higgs = [x for x in self._fields if isinstance(x, Field)]
         check_embedding(embedding, self._all)
-        return find_vacua(higgs, embedding, superpotential=self._without(set(self._all) - set(higgs)))
-
-    def _vevs(self, vacuum: Any) -> dict[Field, ImmutableMatrix]:
-        """A vector for every scalar or superfield."""
-        if not isinstance(vacuum, Vacuum):
-            raise CleGoError(f"{shown(vacuum)} is no Vacuum; take one of model.vacua(embedding)")
-        check_embedding(vacuum.embedding, self._all)
-        given, bosons = vacuum.vevs, [F for F in self._all if not F.fermion]
-        for field in (F for F, vev in given.items() if F not in bosons and vev.todok()):
-            raise CleGoError(f"{field} has a vev, but is no scalar of this model; take one of its own vacua")
-        for field, vev in given.items():
-            if any(x.free_symbols and sympy.count_ops(x) > _LONGEST_VEV for x in set(vev.values())):
-                raise CleGoError(
-                    f"the vev of {field} is too long a formula to multiply out; take the vacua of the model "
-                    "with numbers for its couplings, or the spectrum at Vacuum.general"
-                )
-        return {F: given[F] if F in given else vev_vector(F, 0) for F in bosons}
-
-    def _matter(
-        self, embedding: Embedding, vevs: Vevs
-    ) -> tuple[Spectrum, Spectrum, list[Expr], dict[Expr, Expr]]:
-        """Without supersymmetry: the scalars, fermions and tadpoles, and the conjugates that were dropped.
-
-        A vev such as √(-a/b) is stationary only where it is real, and so is taken to be.
-        """
-        V, weyl = self._scalar_potential(), sorted((F for F in self._all if F.fermion), key=Field.sort_key)
-        scalars = masses.scalar_masses(V, embedding, vevs)
-        fermions = masses.fermion_masses(self._terms, embedding, vevs, weyl) if weyl else Spectrum({})
-        tadpoles, real = [x for *_, x in slopes(V, embedding, vevs)], checks.real_roots(V, vevs.values())
-        if tadpoles and real and all(is_negligible(x.xreplace(real)) for x in tadpoles):
-            return scalars.subs(real), fermions.subs(real), [], real
-        return scalars, fermions, tadpoles, {}
+        return find_vacua(
+            higgs, embedding, superpotential=without(self._lagrangian(), set(self._all) - set(higgs))
+        )
 
     def spectrum(self, vacuum: Vacuum) -> Spectra:
         """Every mass at tree level: a `Spectrum` each for ``scalars``, ``fermions`` and ``vectors``.
@@ -234,21 +185,7 @@ class Model:
         """
         if self._has_names:
             return self.doit().spectrum(vacuum)
-        vevs, embedding = self._vevs(vacuum), vacuum.embedding
-        if self._supersymmetric:
-            theory = Supersymmetric(self._terms, embedding, vevs, self._coupling_matrix)
-            scalars, fermions, real = theory.scalars(), theory.fermions(), dict[Expr, Expr]()
-            _warn_if_any("the F-terms do not vanish", [x for *_, x in theory.f_terms])
-            _warn_if_any("the D-terms do not vanish", [x for _, x in theory.d_terms], self._coupling_matrix)
-        else:
-            scalars, fermions, tadpoles, real = self._matter(embedding, vevs)
-            _warn_if_any("the potential is not stationary", tadpoles)
-        vectors = masses.vector_masses(self._coupling_matrix, embedding, vevs)
-        vectors = vectors.subs(real) if real else vectors
-        scalars, fermions, vectors = map(rounding, (scalars, fermions, vectors))
-        return Spectra(
-            scalars, fermions, vectors, embedding, tuple((F, vevs[F]) for F in vacuum.vevs if F in vevs)
-        )
+        return spectra_at(self._lagrangian(), vacuum)
 
     def tune(self, vacuum: Vacuum, spec: Any, parameter: sympy.Symbol) -> list[Expr]:
         """The values of a parameter that make one more multiplet in an irrep massless, eaten ones aside.
@@ -257,39 +194,7 @@ class Model:
         """
         if self._has_names:
             return self.doit().tune(vacuum, spec, parameter)
-        vevs, embedding = self._vevs(vacuum), vacuum.embedding
-        irrep = embedding.algebra.irrep(spec)
-        if not isinstance(parameter, sympy.Symbol) or parameter not in parameters(
-            self._terms, *vevs.values()
-        ):
-            raise CleGoError(
-                f"{shown(parameter)} is no symbol of this model's terms or vevs; choose one that is"
-            )
-        if self._supersymmetric:
-            spectra = [masses.fermion_masses(self._terms, embedding, vevs)]
-            tadpoles = [x for *_, x in slopes(self._terms, embedding, vevs)]
-        else:
-            scalars, fermions, tadpoles, _ = self._matter(embedding, vevs)
-            spectra = [scalars, fermions]
-        blocks = [x[irrep] for x in spectra if irrep in x]
-        if not self._supersymmetric and irrep not in spectra[1] and irrep.conjugate() in spectra[1]:
-            blocks.append(spectra[1][irrep.conjugate()])
-        if not blocks:
-            raise CleGoError(f"this model has no multiplet in the {irrep}; see model.spectrum(vacuum)")
-        if any(x.has(parameter) for x in tadpoles) or (tadpoles and any(block.eaten for block in blocks)):
-            raise CleGoError(
-                f"these vevs are not stationary for all {parameter}; take a vacuum of this model, with "
-                f"{parameter} as a symbol, or solve the tadpoles first"
-            )
-        _warn_if_any("the vevs are not stationary", tadpoles)
-        found: list[Expr] = []
-        is_real = checks.real_couplings(self._terms).get(parameter, parameter).is_real is True
-        for value in (value for block in blocks for value in tuned(block, parameter)):
-            # A potential with a complex value for a real parameter would not be real.
-            if not self._supersymmetric and value.is_real is False and is_real:
-                continue
-            found += [value] * (not any(is_negligible(Add(value, -x, evaluate=False)) for x in found))
-        return sorted(found, key=sympy.default_sort_key)
+        return tune(self._lagrangian(), vacuum, spec, parameter)
 
     def _lagrangian(self) -> Lagrangian:
         return Lagrangian(self._fields, self._terms, self._supersymmetric, self._coupling_matrix)
@@ -359,8 +264,8 @@ class Model:
     def _background(self, vacuum: Vacuum) -> Background:
         if self._has_names:
             return self.doit()._background(vacuum)
-        vevs, weyl = self._vevs(vacuum), tuple(F for F in self._all if F.fermion)
-        V = None if self._supersymmetric else self._scalar_potential()
+        vevs, weyl = all_vevs(self._lagrangian(), vacuum), tuple(F for F in self._all if F.fermion)
+        V = None if self._supersymmetric else scalar_part(self._lagrangian())
         return Background(self._terms, V, weyl, self._coupling_matrix, vacuum.embedding, vevs)
 
     def effective_potential(self, vacuum: Vacuum, scale: Any, *, regulator: Any = None) -> Expr:
@@ -389,7 +294,7 @@ class Model:
 
     def _broken(self, vacuum: Vacuum, keep: Any) -> Broken:
         """The model at a stationary point."""
-        vevs, embedding = self._vevs(vacuum), vacuum.embedding
+        vevs, embedding = all_vevs(self._lagrangian(), vacuum), vacuum.embedding
         if self._supersymmetric:
             theory = Supersymmetric(self._terms, embedding, vevs, self._coupling_matrix)
             spectra, real = [theory.chiral], dict[Expr, Expr]()
@@ -398,7 +303,7 @@ class Model:
                 "D-term": [x[-1] for x in theory.d_terms],
             }
         else:
-            *spectra, tadpoles, real = self._matter(embedding, vevs)
+            *spectra, tadpoles, real = matter(self._lagrangian(), embedding, vevs)
             real = real | {
                 x.conjugate(): x for x, y in checks.real_couplings(self._terms).items() if y.is_real
             }
@@ -495,49 +400,8 @@ class Model:
     def __hash__(self) -> int:
         return hash(self.__reduce__()[:2])
 
-    def _field_rows(self) -> list[tuple[tuple[Field, ...], str]]:
-        def kind(F: Field) -> str:
-            scalar = "real scalar" if F.real else "complex scalar"
-            return "chiral superfield" if self._supersymmetric else "Weyl fermion" if F.fermion else scalar
-
-        return [(members, kind(members[0])) for members in map(family, self._fields)]
-
-    def _term_rows(self) -> list[tuple[Expr, Expr]]:
-        """Each product of fields with its coupling, by rising degree."""
-        couplings: dict[Expr, list[Expr]] = {}
-        for term in Add.make_args(self._terms) if self._terms != 0 else ():
-            factors, constants = sympy.sift(
-                term.as_ordered_factors(), lambda x: bool(fields_of(x)), binary=True
-            )
-            couplings.setdefault(sympy.Mul(*factors), []).append(sympy.Mul(*constants))
-
-        def place(term: Expr) -> tuple[float, str]:
-            degrees = (sum(n for _, n in x) for x in powers(term)) if is_polynomial(term) else [float("inf")]
-            return max(degrees), str(term)
-
-        return [(Add(*couplings[term]), term) for term in sorted(couplings, key=place)]
-
-    def __repr__(self) -> str:
-        couplings = ", ".join(str(g.tolist() if g.is_Matrix else g) for g in self._couplings)
-        fields = [[", ".join(map(str, x)), str(x[0].irrep), kind] for x, kind in self._field_rows()]
-        terms = [[str(x), str(term)] for x, term in self._term_rows()]
-        head = ["coupling", "term of W" if self._supersymmetric else "term of V"]
-        tables = [aligned([["field", "irrep", "kind"], *fields]), *[aligned([head, *terms])] * bool(terms)]
-        names = [[str(name), shown(x)] for name, x in self.definitions.items()]
-        tables += [aligned([["name", "definition"], *names])] * bool(names)
-        return "\n\n".join(
-            [f"{self.algebra} with the gauge coupling{'s' * (len(self._couplings) > 1)} {couplings}", *tables]
-        )
-
-    def _repr_latex_(self) -> str:
-        rows = [
-            rf"{', '.join(map(as_tex, x))} & {as_tex(x[0].irrep)} \quad \text{{{kind}}}"
-            for x, kind in self._field_rows()
-        ]
-        terms = [f"{sympy.latex(x)} & {sympy.latex(term)}" for x, term in self._term_rows()]
-        head = f"{as_tex(self.algebra)} & {', '.join(map(sympy.latex, self._couplings))}"
-        body = r" \\ \hline ".join(r" \\ ".join(part) for part in ([head], rows, terms) if part)
-        return rf"$\displaystyle \begin{{array}}{{ll}} {body} \end{{array}}$"
+    def _shown(self, style: Style) -> str:
+        return tables(style, self.algebra, self._couplings, self._lagrangian(), self.definitions)
 
 
 def _restore(
@@ -545,9 +409,3 @@ def _restore(
 ) -> Model:
     """A model whose anomalies have been warned of."""
     return Model.__new__(Model)._set(fields, terms, supersymmetric, couplings, origin)
-
-
-def _warn_if_any(problem: str, values: Sequence[Expr], *harmless: sympy.Basic) -> None:
-    """Conditions with symbols, other than some, may yet be solved."""
-    if any(x.free_symbols <= parameters(*harmless) for x in values):
-        warnings.warn(f"{problem} at these vevs, so this is no vacuum", VacuumWarning, stacklevel=3)

@@ -7,10 +7,16 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr
 
-from ..breaking.spectrum import Spectrum, aligned, substitution
+from ..breaking import masses
+from ..breaking.spectrum import Spectrum, rounding, substitution
+from ..breaking.supersymmetry import Supersymmetric
+from ..breaking.vacuum import Vacuum
 from ..fields.field import Field
 from ..symbolic.arguments import replacements
+from ..symbolic.display.style import Displayed, Style, shown_in
 from ..symbolic.embeddings.embedding import Embedding
+from .parts import all_vevs, matter, warn_if_any
+from .running.terms import Lagrangian
 from .vacua.sequence import Singlet, amplitude, cell, singlets_in
 
 
@@ -20,7 +26,7 @@ class Vev(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Spectra:
+class Spectra(Displayed):
     """The masses of the scalars, fermions and vectors. It prints as their tables, below one of the vevs."""
 
     scalars: Spectrum
@@ -40,15 +46,14 @@ class Spectra:
 
     __hash__ = None  # type: ignore[assignment]  # As for any mapping.
 
-    def __repr__(self) -> str:
-        rows = [[x.name, x.origin, cell(value)] for x, value in vevs_of(self)]
-        tables = [aligned([["vev", "multiplet", "value"], *rows])] if rows else []
-        return "\n\n".join(tables + [f"{name.title()}\n{x}" for name, x in sectors(self).items() if x])
-
-    def _repr_latex_(self) -> str:
-        parts = ((name.title(), x._repr_latex_().strip("$")) for name, x in sectors(self).items() if x)
-        lines = r" \\ ".join(rf"\textbf{{{name}}} \\ {table}" for name, table in parts)
-        return rf"$\begin{{array}}{{l}} {lines} \end{{array}}$"
+    def _shown(self, style: Style) -> str:
+        rows = [[x.label(style), x.lineage(style), cell(value, style)] for x, value in vevs_of(self)]
+        head = list(map(style.words, ["vev", "multiplet", "value"]))
+        tables = [style.table(head, rows, len(rows))] if rows else []
+        for name, spectrum in sectors(self).items():
+            title = rf"\textbf{{{name.title()}}}" if style.tex else name.title()
+            tables += [style.stacked([title, shown_in(style, spectrum)], apart=False)] if spectrum else []
+        return style.stacked(tables)
 
 
 def sectors(spectra: Spectra) -> dict[str, Spectrum]:
@@ -59,3 +64,22 @@ def vevs_of(spectra: Spectra) -> Iterator[Vev]:
     """The amplitude of each singlet of the fields that have vevs."""
     for field, vev in spectra._vevs:
         yield from (Vev(x, amplitude(x.vector, vev)) for x in singlets_in(field, spectra._embedding))
+
+
+def spectra_at(model: Lagrangian, vacuum: Vacuum) -> Spectra:
+    """Every mass at tree level."""
+    vevs, embedding = all_vevs(model, vacuum), vacuum.embedding
+    if model.supersymmetric:
+        theory = Supersymmetric(model.terms, embedding, vevs, model.gauge)
+        scalars, fermions, real = theory.scalars(), theory.fermions(), dict[Expr, Expr]()
+        warn_if_any("the F-terms do not vanish", [x for *_, x in theory.f_terms])
+        warn_if_any("the D-terms do not vanish", [x for _, x in theory.d_terms], model.gauge)
+    else:
+        scalars, fermions, tadpoles, real = matter(model, embedding, vevs)
+        warn_if_any("the potential is not stationary", tadpoles)
+    vectors = masses.vector_masses(model.gauge, embedding, vevs)
+    vectors = vectors.subs(real) if real else vectors
+    scalars, fermions, vectors = map(rounding, (scalars, fermions, vectors))
+    return Spectra(
+        scalars, fermions, vectors, embedding, tuple((F, vevs[F]) for F in vacuum.vevs if F in vevs)
+    )

@@ -1,16 +1,25 @@
 """The values of a parameter at which the rank of a mass matrix drops."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import sympy
-from sympy import Expr, MatrixBase, Symbol
+from sympy import Add, Expr, MatrixBase, Symbol
 
+from ..breaking import masses
 from ..breaking.eigenvalues import characteristic
 from ..breaking.factors import irreducible_factors
 from ..breaking.rank import digits_of, is_negligible, pivots
 from ..breaking.spectrum import MassMatrix
+from ..breaking.supersymmetry import slopes
+from ..breaking.vacuum import Vacuum
+from ..fields.expansion import parameters
+from ..support.arguments import shown
 from ..support.errors import CleGoError
 from ..symbolic.ring import Ring, room_for
+from . import checks
+from .parts import all_vevs, matter, warn_if_any
+from .running.terms import Lagrangian
 
 # Beyond so many operations, SymPy's factoring in many symbols may never finish.
 _MOST_OPERATIONS = 2000
@@ -113,3 +122,36 @@ def tuned(whole: MassMatrix, x: Symbol) -> list[Expr]:
                 y for y in map(_tidy, _roots(_determinant(minor), x)) if _massless(block, x, y) > before
             ]
     return found
+
+
+def tune(model: Lagrangian, vacuum: Vacuum, spec: Any, parameter: Symbol) -> list[Expr]:
+    """The values of a parameter that make one more multiplet in an irrep massless."""
+    vevs, embedding = all_vevs(model, vacuum), vacuum.embedding
+    irrep = embedding.algebra.irrep(spec)
+    if not isinstance(parameter, sympy.Symbol) or parameter not in parameters(model.terms, *vevs.values()):
+        raise CleGoError(f"{shown(parameter)} is no symbol of this model's terms or vevs; choose one that is")
+    if model.supersymmetric:
+        spectra = [masses.fermion_masses(model.terms, embedding, vevs)]
+        tadpoles = [x for *_, x in slopes(model.terms, embedding, vevs)]
+    else:
+        scalars, fermions, tadpoles, _ = matter(model, embedding, vevs)
+        spectra = [scalars, fermions]
+    blocks = [x[irrep] for x in spectra if irrep in x]
+    if not model.supersymmetric and irrep not in spectra[1] and irrep.conjugate() in spectra[1]:
+        blocks.append(spectra[1][irrep.conjugate()])
+    if not blocks:
+        raise CleGoError(f"this model has no multiplet in the {irrep}; see model.spectrum(vacuum)")
+    if any(x.has(parameter) for x in tadpoles) or (tadpoles and any(block.eaten for block in blocks)):
+        raise CleGoError(
+            f"these vevs are not stationary for all {parameter}; take a vacuum of this model, with "
+            f"{parameter} as a symbol, or solve the tadpoles first"
+        )
+    warn_if_any("the vevs are not stationary", tadpoles)
+    found: list[Expr] = []
+    is_real = checks.real_couplings(model.terms).get(parameter, parameter).is_real is True
+    for value in (value for block in blocks for value in tuned(block, parameter)):
+        # A potential with a complex value for a real parameter would not be real.
+        if not model.supersymmetric and value.is_real is False and is_real:
+            continue
+        found += [value] * (not any(is_negligible(Add(value, -x, evaluate=False)) for x in found))
+    return sorted(found, key=sympy.default_sort_key)

@@ -14,12 +14,13 @@ from ..exact.arrays import Array
 from ..exact.numbers import approximate
 from ..fields.component import Component
 from ..fields.expansion import expression, fields_of, is_polynomial
-from ..fields.field import Field, assigned
+from ..fields.field import Field
 from ..fields.frames import to_states
 from ..fields.inner import size_of
 from ..fields.invariants.form import Form
 from ..fields.lists import elementary
 from ..fields.relations import are_equal
+from ..fields.values import assigned
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
 from .polynomial import NOT_REAL, NumericPolynomial, finite_number, real_part, terms_of

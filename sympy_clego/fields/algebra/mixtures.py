@@ -13,9 +13,10 @@ from sympy import Add, Expr, ImmutableMatrix, Matrix, S
 from ...support.errors import CleGoError
 from ...symbolic.numbers import to_sympy
 from ...symbolic.zero import provably_zero
-from ..field import ConjugateField, Field, check_fields, vev_vector
+from ..field import ConjugateField, Field, check_fields
 from ..invariants.basis import Fields
 from ..invariants.combination import Combination, Term
+from ..values import vev_vector
 from .building import stand_ins
 from .normal import tidy
 from .pieces import piece_of, place, reduced

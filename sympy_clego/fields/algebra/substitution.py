@@ -12,12 +12,13 @@ from ...support.errors import CleGoError
 from ...support.hooks import defines
 from ...support.limits import check_limit
 from ...symbolic.numbers import to_sympy
-from ..field import ConjugateField, Field, Slot, check_spins, variable
+from ..field import ConjugateField, Field, Slot, variable
 from ..invariants.combination import Combination, Term
 from ..invariants.contraction import Contraction
 from ..invariants.form import Form
 from ..invariants.invariant import Arguments
 from ..invariants.key import Key
+from ..values import check_spins
 from .covariant import Covariant
 from .pieces import Piece, flattened, piece_of_key, reduced
 from .sums import ConjugateSum, FieldSum, Terms, conjugate_terms, linear

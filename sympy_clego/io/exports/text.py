@@ -8,10 +8,11 @@ from sympy import Basic, MatrixBase, MatrixSymbol, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
-from ...breaking.spectrum import aligned, describe_row
+from ...breaking.spectrum import describe_row
 from ...fields.component import Component
 from ...fields.fermions.odd import OddComponent
 from ...fields.invariants.form import Form
+from ...symbolic.display.style import aligned
 from ...symbolic.inner import kets_of
 from ...symbolic.kets import Ket
 from ...symbolic.printing import as_text

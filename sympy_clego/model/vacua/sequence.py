@@ -10,6 +10,7 @@ from flint import acb, ctx
 from ...breaking.vacuum import Vacuum
 from ...fields.field import Field
 from ...symbolic.balls import ball
+from ...symbolic.display.style import Displayed, Style
 from ...symbolic.embeddings.embedding import Embedding
 from ...symbolic.irrep import Irrep
 from ...symbolic.zero import is_zero
@@ -30,7 +31,15 @@ class Singlet(NamedTuple):
 
     @property
     def origin(self) -> str:
-        return " + ".join(" in ".join([*map(str, chain), self.field.name]) for chain in self.chains)
+        return self.lineage(Style())
+
+    def label(self, style: Style) -> str:
+        return style.formula(sympy.Symbol(self.name))
+
+    def lineage(self, style: Style) -> str:
+        """The multiplets that it lies in, up to the field."""
+        within = r" \subset " if style.tex else " in "
+        return " + ".join(within.join(map(style.formula, [*chain, self.field])) for chain in self.chains)
 
 
 def singlets_in(field: Field, embedding: Embedding) -> list[Singlet]:
@@ -46,7 +55,7 @@ def singlets_in(field: Field, embedding: Embedding) -> list[Singlet]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Vacua(Sequence[Vacuum]):
+class Vacua(Displayed, Sequence[Vacuum]):
     """A sequence of vacua, one for each gauge orbit, by rising number of Goldstones. It prints as a table.
 
     >>> from sympy_clego import Field, LieAlgebra, Model, invariant
@@ -86,21 +95,24 @@ class Vacua(Sequence[Vacuum]):
     def __hash__(self) -> int:
         return hash(self._vacua)
 
-    def __repr__(self) -> str:
-        last = [] if self.complete else ["This list may be incomplete."]
+    def _shown(self, style: Style) -> str:
+        last = [] if self.complete else [style.words("This list may be incomplete.")]
         if not self:
-            return "\n".join(["no vacua", *last])
-        columns = [["", *map(str, range(len(self)))], ["Goldstones", *map(str, self._goldstones)]]
-        if self._energies:
-            columns += [["kind", *self.kinds], ["V", *map(cell, self._energies)]]
-        first, legend = self._vacua[0], list[str]()
-        for singlet in (x for field in first.vevs for x in singlets_in(field, first.embedding)):
-            amplitudes = (amplitude(singlet.vector, vacuum.vevs[singlet.field]) for vacuum in self._vacua)
-            columns.append([singlet.name, *map(cell, amplitudes)])
-            legend += [f"{singlet.name}: {singlet.origin}"] * bool(singlet.chains[0])
-        widths = [max(map(len, column)) for column in columns]
-        rows = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns))
-        return "\n".join([*rows, *legend, *last])
+            return style.stacked([style.words("no vacua"), *last], apart=False)
+        first = self._vacua[0]
+        singlets = [x for field in first.vevs for x in singlets_in(field, first.embedding)]
+
+        def row(n: int) -> list[str]:
+            energy = [style.words(self.kinds[n]), cell(self._energies[n], style)] if self._energies else []
+            amplitudes = (amplitude(x.vector, self._vacua[n].vevs[x.field]) for x in singlets)
+            return [str(n), str(self._goldstones[n]), *energy, *(cell(x, style) for x in amplitudes)]
+
+        head = ["", style.words("Goldstones"), *[style.words("kind"), "V"] * bool(self._energies)]
+        table = style.table(
+            [*head, *(x.label(style) for x in singlets)], map(row, range(len(self))), len(self)
+        )
+        legend = [x.label(style) + style.words(": ") + x.lineage(style) for x in singlets if x.chains[0]]
+        return style.stacked([table, *legend, *last], apart=False)
 
 
 def amplitude(singlet: sympy.Matrix, vev: sympy.Matrix) -> sympy.Expr:
@@ -112,13 +124,13 @@ def amplitude(singlet: sympy.Matrix, vev: sympy.Matrix) -> sympy.Expr:
         return as_float(sum(map(ball, terms), acb(0)))
 
 
-def cell(x: sympy.Expr) -> str:
+def cell(x: sympy.Expr, style: Style) -> str:
     """A formula if it is short, and else its digits or dots."""
     if not x.has(sympy.Float, sympy.CRootOf):
-        shortest = min(str(x), str(tidy(x)), key=len)
-        if len(shortest) <= (_LONGEST_CELL if x.free_symbols else _LONGEST_CELL // 2):
-            return shortest
+        shortest = min(x, tidy(x), key=lambda y: len(str(y)))
+        if len(str(shortest)) <= (_LONGEST_CELL if x.free_symbols else _LONGEST_CELL // 2):
+            return style.formula(shortest)
     if x.free_symbols:
-        return text if len(text := str(x.n(5))) <= _LONGEST_CELL else "..."
+        return style.formula(rounded) if len(str(rounded := x.n(5))) <= _LONGEST_CELL else style.dots()
     with ctx.workprec(256):
-        return str(as_float(ball(x), 5))
+        return style.formula(as_float(ball(x), 5))

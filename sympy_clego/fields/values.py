@@ -1,0 +1,182 @@
+"""What a field can be set to: a vector, 0, another field, or values for its components, matrix or array."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import sympy
+from sympy import Basic, Expr, ImmutableMatrix, Tuple
+
+from ..support.arguments import whole
+from ..support.cache import cached, lookup, remember
+from ..support.errors import CleGoError
+from ..support.hooks import defines
+from ..support.limits import check_limit
+from ..symbolic.arguments import column
+from ..symbolic.internals import placeholder_of
+from ..symbolic.zero import UndecidedError, is_zero
+from ..tensors.spinors import SCALAR
+from .component import WHOLE
+from .field import ConjugateField, Field, Slot, describe_spin, vector_bytes
+from .frames import from_states, image, image_terms, to_states
+
+_Vector = TypeVar("_Vector", bound=Sequence[Expr])
+
+
+class Pending(Field):
+    """Stands for a field during a simultaneous substitution, until a dummy is replaced by the new value."""
+
+    __slots__ = ("_dummy",)
+    _dummy: sympy.Dummy
+
+    def __new__(cls, dummy: sympy.Dummy, old: Field) -> "Pending":
+        field = cls._make(old.name, old.irrep, old.real, spin=old._spin)
+        field._dummy = dummy
+        return field
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return self._dummy, self._irrep
+
+    def _entry_in(self, rule: Mapping[Any, Any]) -> tuple[Any, Any] | None:
+        return (self, rule[self._dummy]) if self._dummy in rule else None
+
+
+@defines(Field._entry_in)
+def _entry_in(self: Field, rule: Mapping[Any, Any]) -> tuple[Any, Any] | None:
+    if any(issubclass(kind, WHOLE) for kind in set(map(type, rule))):
+        for old in (old for old in rule if isinstance(old, WHOLE)):
+            if isinstance(old, Field) and any(self == slot.field for slot in old._slots):
+                dummy = placeholder_of(rule[old])
+                return old, rule[old] if dummy is None else Pending(dummy, old)
+            if not isinstance(old, Field) and _reading(self, old):
+                return old, rule[old]
+    return None
+
+
+@defines(Field._values)
+def _values(self: Field, rule: Mapping[Any, Any]) -> Sequence[Expr] | None:
+    old, new = self._entry_in(rule) or (None, None)
+    if old is None or isinstance(old, Field):
+        return None if old is None else old._assignment(new)
+    field, reader = _reading(self, old)
+    return field._assignment(_once_per_object(reader, field, new))
+
+
+@defines(Field._assignment)
+def _assignment(self: Field, value: Any) -> Sequence[Expr]:
+    if self._slots != (Slot(self),):
+        raise CleGoError(f"a sum or a contraction has no variables of its own; replace the fields in {self}")
+    return _once_per_object(assigned, self, value)
+
+
+@defines(ConjugateField._assignment)
+def _conjugate_assignment(self: ConjugateField, value: Any) -> Sequence[Expr]:
+    return self._original._assignment(_once_per_object(_conjugated_back, self, value))
+
+
+def _once_per_object(function: Callable[[Field, Any], _Vector], field: Field, value: Any) -> _Vector:
+    """Each component asks for this, so a value is known by its identity: comparing vectors is slow."""
+    if not isinstance(value, Basic):
+        return (
+            function(field, value)
+            if function in (_from_matrix, _from_array)
+            else _by_value(function, field, value)
+        )
+    key = function, field, id(value)
+    if (known := lookup(key)) is None:
+        known = function(field, value), value  # While the value is kept, no other object has its id.
+        remember(key, known, vector_bytes(known[0]))
+    return known[0]
+
+
+def _by_value(function: Callable[[Field, Any], _Vector], field: Field, value: Any) -> _Vector:
+    """For a value that can be changed in place."""
+    return cached(vector_bytes)(function)(field, vev_vector(field, value))
+
+
+def check_spins(old: Field, new: Field) -> None:
+    """That one field can stand for another under the Lorentz group."""
+    if old._spin != new._spin:
+        raise CleGoError(f"{new} is a {describe_spin(new)} and cannot replace {old}, a {describe_spin(old)}")
+
+
+def vev_vector(field: Field, value: Any) -> ImmutableMatrix:
+    """What a user sets a field to, as a vector over the states: a vector, 0, or a field of the same irrep."""
+    if isinstance(value, Field):
+        if value.irrep != field.irrep:
+            raise CleGoError(f"{value} is in the {value.irrep} and cannot replace {field}, a {field.irrep}")
+        check_spins(field, value)
+        return ImmutableMatrix(value._vector)
+    if whole(value) == 0:
+        check_limit("states", 4 * field.irrep.dim, f"the vev of {field}")
+        return ImmutableMatrix.zeros(field.irrep.dim, 1)
+    if field._spin != SCALAR and not getattr(value, "is_zero_matrix", False):
+        raise CleGoError(
+            f"{field} is a {describe_spin(field)}, and has no vev; it can be set to 0 or to a field"
+        )
+    if isinstance(value, sympy.Symbol):
+        raise CleGoError(
+            f"the field {field} is a vector of {field.irrep.dim} variables, and no one symbol; replace it by "
+            f"a vector with subs, and give solve, collect, Subs and the like {field}.components"
+        )
+    return column(value, field.irrep.dim, f"the vev of {field}")
+
+
+@cached()
+def _reading(field: Field, matrix: Any) -> Any:
+    """The field or the conjugate whose `components`, matrix or array this is, and how to read a value."""
+    if any(field._shows_in(x) for x in matrix.free_symbols):
+        for shown in field, field.conjugate():
+            if matrix == shown.components:
+                return shown, _from_components
+            with suppress(CleGoError):
+                if isinstance(matrix, sympy.ImmutableSparseNDimArray) and matrix == shown.as_array():
+                    return shown, _from_array
+                if matrix == shown.as_matrix():
+                    return shown, _from_matrix
+    return None
+
+
+def _from_components(field: Field, value: Any) -> Tuple:
+    entries = column(value, field.irrep.dim, f"the values of {field}'s components").flat()
+    return Tuple(*image(to_states(field.irrep, Slot(field).kind), entries))
+
+
+def _from_matrix(field: Field, value: Any) -> Tuple:
+    return Tuple(*field.from_matrix(value))
+
+
+def _from_array(field: Field, value: Any) -> Tuple:
+    return Tuple(*field.from_array(value))
+
+
+def _conjugated_back(field: Field, value: Any) -> Tuple:
+    vector = image(from_states(field.irrep, "conjugate"), vev_vector(field, value).flat())
+    return Tuple(*(x.conjugate() for x in vector))
+
+
+def assigned(field: Field, value: Any) -> list[Expr]:
+    """The components of a field with variables of its own, once it is set to `value`."""
+    if isinstance(value, Field) and value.real and field.real and value.irrep == field.irrep:
+        return list(value.components.flat())
+    entries = vev_vector(field, value).flat()
+    if not field.real:
+        return list(entries)
+    components = []
+    for index, terms in enumerate(image_terms(from_states(field.irrep, "real"), entries)):
+        components.append(x := sympy.Add(*terms).expand())
+        if _provably_complex(x, terms):
+            raise CleGoError(
+                f"the vev of {field} is not real: it gives {field[index]} = {x}; a real vector z equals "
+                "irrep.conjugation_matrix() * z.conjugate(), and irrep.real_basis() spans them"
+            )
+    return components
+
+
+def _provably_complex(x: Expr, terms: Sequence[Expr]) -> bool:
+    if not x.is_number:
+        return x.is_extended_real is False or sympy.im(x).is_zero is False
+    try:
+        return not is_zero(*terms, *(-term.conjugate() for term in terms))
+    except UndecidedError:
+        return False

@@ -1,0 +1,1 @@
+"""How objects show at the prompt and in notebooks. Private."""
