@@ -9,22 +9,23 @@ from contextlib import contextmanager
 
 import sympy
 from flint import acb, arb, ctx
-from sympy import Expr, Float, MatrixBase
+from sympy import Expr, MatrixBase
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ..symbolic.balls import ball, generic_point
+from ..symbolic.balls import ball, floats_in, generic_point, parts_of
 from ..symbolic.internals import precision
 from ..symbolic.zero import UndecidedError
 
 _BITS = 1024
 # The signs of real symbols vary from one sample to the next.
 _SAMPLES = 8
+_UNKNOWN = MatrixElement, AppliedUndef, sympy.Derivative
 
 
 def digits_of(*expressions: sympy.Basic) -> int:
     """The decimal digits of the most precise float; 0 if there is none."""
-    bits = [precision(x) for expr in expressions for x in expr.atoms(Float)]
+    bits = list(map(precision, floats_in(*expressions)))
     return max(1, round(max(bits) * 0.30103) - 1) if bits else 0
 
 
@@ -33,11 +34,13 @@ class _Sample:
 
     def __init__(self, expressions: sympy.Basic, seed: int) -> None:
         # An entry of a matrix, or an undefined function, may be any number.
-        unknown = sorted(expressions.atoms(MatrixElement, AppliedUndef, sympy.Derivative), key=str)
+        parts = parts_of(expressions)
+        unknown = sorted((x for x in parts if isinstance(x, _UNKNOWN)), key=str)
         entries = {x: sympy.Symbol(f"<{x}>", real=x.is_real) for x in unknown}
-        point = generic_point(expressions.xreplace(entries).free_symbols | set(entries.values()), seed)
+        symbols = expressions.xreplace(entries).free_symbols if any(x.is_symbol for x in parts) else set()
+        point = generic_point(symbols | set(entries.values()), seed)
         self._at = point | {x: point[symbol] for x, symbol in entries.items()}
-        bits = min(map(precision, expressions.atoms(Float)), default=0)
+        bits = min((precision(x) for x in parts if x.is_Float), default=0)
         error = arb(0, arb(2) ** (-2 * bits // 3))
         self._doubt = acb(1 + error, error) if bits else None
 

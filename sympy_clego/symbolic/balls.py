@@ -29,6 +29,21 @@ _FUNCTIONS = {
 }
 
 
+def parts_of(*expressions: Any) -> set[sympy.Basic]:
+    """The distinct subexpressions. Unlike ``atoms``, this visits each once, and not the inside of a root."""
+    found: set[sympy.Basic] = set()
+    waiting = [y for x in expressions for y in (x.values() if isinstance(x, sympy.MatrixBase) else [x])]
+    while waiting:
+        if (x := waiting.pop()) not in found:
+            found.add(x)
+            waiting += () if isinstance(x, sympy.CRootOf) else x.args
+    return found
+
+
+def floats_in(*expressions: Any) -> set[sympy.Float]:
+    return {x for x in parts_of(*expressions) if x.is_Float}
+
+
 def ball(x: Expr, at: Mapping[Expr, Expr] | None = None) -> acb:
     """A ball around a number, at FLINT's working precision. It is infinite if nothing is known.
 

@@ -20,7 +20,8 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from ...breaking.rank import digits_of
 from ...exact.polynomials import Polynomial, Term
 from ...fields.expansion import parameters
-from ...symbolic.balls import ball, generic_point
+from ...symbolic.balls import ball, floats_in, generic_point
+from ...symbolic.internals import precision
 from ...symbolic.numbers import from_sympy, to_sympy
 from ...symbolic.ring import Ring
 from .inverse import BITS, exact_inverse, is_exact, is_numeric, numeric_inverse, without_rounding
@@ -83,18 +84,24 @@ def _middle(z: acb) -> Expr:
     return to_sympy(_dyadic(z.real)) + sympy.I * to_sympy(_dyadic(z.imag))
 
 
+def _with_digits(x: Any, digits: int) -> Any:
+    bits = precision(Float(1, digits))
+    rule = {y: Float(y, digits) for y in floats_in(x) if precision(y) != bits}
+    return x.xreplace(rule) if rule else x
+
+
 class Coefficients:
     """Arithmetic on the numbers and symbols in some expressions. The rule `real` drops conjugates."""
 
     def __init__(self, given: Basic, real: Mapping[Expr, Expr]) -> None:
         #: Those of the most precise float; 0 if there is none.
         self.digits = digits_of(given)
-        least = min((digits_of(x) for x in given.atoms(Float)), default=60)
+        least = min((digits_of(x) for x in floats_in(given)), default=60)
         self._working, self._doubt = 3 * self.digits + 70, 10.0 ** max(-2 * least / 3, -300)
         self._real, self._known_real = dict(real), set[Expr]()
         self._taken = set(map(str, parameters(given)))
         self.definitions: dict[Basic, Any] = {}
-        self._rings, self._has_floats = (Ring(0), Ring(0)), cache(lambda x: x.has(Float))
+        self._rings, self._has_floats = (Ring(0), Ring(0)), cache(lambda x: bool(floats_in(x)))
         self._samples = [_Sample(self.definitions, self._real, seed) for seed in range(_SAMPLES)]
 
     def plain(self, x: Any) -> Any:
@@ -103,11 +110,11 @@ class Coefficients:
 
     def precise(self, x: Any) -> Any:
         """With floats of the working precision."""
-        return x.xreplace({y: Float(y, self._working) for y in x.atoms(Float)})
+        return _with_digits(x, self._working)
 
     def rounded(self, x: Any) -> Any:
         """With floats of the precision that was given."""
-        return x.xreplace({y: Float(y, self.digits or 15) for y in x.atoms(Float)})
+        return _with_digits(x, self.digits or 15)
 
     def conjugate(self, x: Expr) -> Expr:
         if x in self._known_real or (x.is_Pow and x.base in self._known_real and x.exp.is_Integer):
@@ -123,7 +130,7 @@ class Coefficients:
         """Whether a sum counts as zero. False where that is not known."""
         with ctx.workprec(BITS):
             blur = acb(arb(1, self._doubt), arb(0, self._doubt))
-            floats = [x.has(Float) for x in parts]
+            floats = list(map(self._has_floats, parts))
             for at in self._samples:
                 z = sum((at(x) * blur if rough else at(x) for x, rough in zip(parts, floats)), acb(0))
                 if not (
