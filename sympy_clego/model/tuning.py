@@ -1,6 +1,7 @@
 """The values of a parameter at which the rank of a mass matrix drops."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -105,7 +106,8 @@ def _massless(block: MassMatrix, x: Symbol, value: Expr) -> int:
     matrix = block.matrix.applyfunc(changed)
     if matrix.has(sympy.zoo, sympy.nan):
         return 0
-    return matrix.rows - len(pivots(matrix)) - block.subs(x, value).eaten
+    orbit_alone = replace(block, matrix=sympy.ImmutableMatrix.zeros(*matrix.shape))
+    return matrix.rows - len(pivots(matrix)) - orbit_alone.subs(x, value).eaten
 
 
 def tuned(whole: MassMatrix, x: Symbol) -> list[Expr]:
