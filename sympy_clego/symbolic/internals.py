@@ -171,12 +171,12 @@ def sparse_matrix(rows: int, columns: int, entries: Mapping[tuple[int, int], Exp
 @_without_collection()
 def sparse_ndim_array(entries: Mapping[int, Expr], shape: Sequence[int]) -> sympy.ImmutableSparseNDimArray:
     """As `sparse_matrix`, for an array whose places count in row-major order."""
+    if not shape:
+        return sympy.ImmutableSparseNDimArray([entries.get(0, S.Zero)], shape)
     sizes = {x: _node_count(x) for x in set(entries.values())}
     items = {k: Basic.__new__(Tuple, Integer(k), x) for k, x in entries.items()}
-    table, empty = (
-        _dictionary(items, lambda k: (sizes[entries[k]], k)),
-        sympy.ImmutableSparseNDimArray({}, shape),
-    )
+    table = _dictionary(items, lambda k: (sizes[entries[k]], k))
+    empty = sympy.ImmutableSparseNDimArray({}, shape)
     array = Basic.__new__(type(empty), table, *empty.args[1:])
     vars(array).update(vars(empty), _sparse_array=table)
     return array

@@ -92,6 +92,7 @@ def test_a_sparse_array_is_the_one_that_sympy_builds():
     )
     assert found == expected and found.args[0].args == expected.args[0].args and vars(found) == vars(expected)
     assert hash(found) == hash(expected) and found[1, 1, 1] == x + 1 and found.tolist() == expected.tolist()
+    assert [internals.sparse_ndim_array(some, ())[()] for some in ({0: x}, {})] == [x, 0]
 
 
 def test_xreplace_asks_a_replaceable_object():

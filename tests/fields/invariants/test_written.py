@@ -30,7 +30,7 @@ def test_the_sums_are_those_that_sympy_builds():
 
 def test_large_couplings_come_in_slices(monkeypatch):
     expected = [expressions(*written(form.args[0])) for form in forms()[:5]]
-    monkeypatch.setattr(symmetry, "_is_large", lambda channel: channel.dim > 1)
+    monkeypatch.setattr(symmetry, "_LARGE", 0)
     clear_caches()
     try:
         assert [expressions(*written(form.args[0])) for form in forms()[:5]] == expected
