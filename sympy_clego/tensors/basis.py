@@ -4,7 +4,8 @@ Characters give their number n. Trees are evaluated at n pseudorandom points mod
 are independent, which proves them a basis. It is then adapted to the permutations of like fields.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat, nmod_mat
@@ -50,21 +51,25 @@ class _Space:
         vectors = [points(n, pattern.symmetry.dimension(a), size) for n, a in enumerate(pattern.irreps)]
         self._residues = Evaluator(RESIDUES, vectors)
         candidates = all_trees(pattern)
-        self.trees = crossed_trees(pattern, candidates[:size]) or self._independent(candidates, size)
+        first = list(islice(candidates, size))
+        self.trees = crossed_trees(pattern, first) or self._independent(first, candidates)
 
-    def _independent(self, candidates: Sequence[Tree], size: int) -> list[Tree]:
+    def _independent(self, first: list[Tree], others: Iterator[Tree]) -> list[Tree]:
         """Sparse points can prove trees independent, but it takes dense ones to show that one is not."""
-        scales, first = Scales(), list(candidates[:size])
-        scales.weigh(candidates[: fewest_trees(self.pattern, size)])
-        if len(candidates) == size:
+        scales, size = Scales(), len(first)
+        scales.weigh(first)
+        extra = fewest_trees(self.pattern, size) - size
+        more = list(islice(others, extra + 1))
+        if not more:
             return first
-        for attempt in range(_ATTEMPTS * has_large_step(*first)):
+        scales.weigh(more[:extra])
+        for attempt in range(_ATTEMPTS * (not extra and has_large_step(*first))):
             evaluate, span = Evaluator(RESIDUES, neutral_points(self.pattern, size, size, attempt)), Span()
             if all(span.add(self._values(evaluate, tree, self._leaves)) for tree in first):
                 return first
         span, kept = Span(), []
         with progress("invariants", size, "invariants") as advance:
-            for tree in candidates:
+            for tree in chain(first, more, others):
                 scales.weigh([tree])
                 if span.add(self._values(self._residues, tree, self._leaves)):
                     kept.append(tree)

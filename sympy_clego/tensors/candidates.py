@@ -4,8 +4,9 @@ The first half of the arguments is coupled from left to right, so is the second,
 """
 
 from collections import Counter
-from collections.abc import Container, Iterable, Sequence
-from itertools import chain, combinations
+from collections.abc import Container, Iterable, Iterator, Sequence
+from heapq import merge
+from itertools import chain, combinations, repeat
 from typing import NamedTuple, cast
 
 from ..support.cache import cached
@@ -68,7 +69,7 @@ def _combs(pattern: Pattern, slots: range, steps: Sequence[_Choices]) -> list[_C
     return combs
 
 
-def _halves(pattern: Pattern) -> list[tuple[_Comb, _Comb]]:
+def _halves(pattern: Pattern) -> Iterator[tuple[_Comb, _Comb]]:
     """Of all trees, those with smaller messengers first."""
     symmetry, size = pattern.symmetry, len(pattern.arguments)
     first, second = range((size + 1) // 2), range((size + 1) // 2, size)
@@ -77,27 +78,27 @@ def _halves(pattern: Pattern) -> list[tuple[_Comb, _Comb]]:
     left_steps, left_ways = _choices(pattern, first, partner)
     right_steps, right_ways = _choices(pattern, second, set(partner.values()))
     _check_trees(sum(left_ways[a] * right_ways[b] for a, b in partner.items()))
-    ending: dict[Label, list[_Comb]] = {}
-    for comb in _combs(pattern, second, right_steps):
-        ending.setdefault(comb.irrep, []).append(comb)
-    lefts = _combs(pattern, first, left_steps)
-    pairs = [(left, right) for left in lefts for right in ending[partner[left.irrep]]]
-    messengers = {irrep for pair in pairs for comb in pair for irrep, _ in comb.path}
+    lefts, rights = _combs(pattern, first, left_steps), _combs(pattern, second, right_steps)
+    messengers = {irrep for comb in (*lefts, *rights) for irrep, _ in comb.path}
     dims = {irrep: symmetry.dimension(irrep) for irrep in messengers}
     places = {irrep: symmetry.order(irrep) for irrep in messengers}
 
-    def order(pair: tuple[_Comb, _Comb]) -> tuple[list[int], list[object]]:
-        path = pair[0].path + pair[1].path
+    def order(combs: Sequence[_Comb]) -> tuple[list[int], list[object]]:
+        path = [step for comb in combs for step in comb.path]
         return sorted((dims[a] for a, _ in path), reverse=True), [(places[a], copy) for a, copy in path]
 
-    return sorted(pairs, key=order)
+    # With one left half, trees are in the order of their right halves. So only the first need be sorted.
+    ending: dict[Label, list[_Comb]] = {}
+    for comb in sorted(rights, key=lambda comb: order([comb])):
+        ending.setdefault(comb.irrep, []).append(comb)
+    return merge(*(zip(repeat(left), ending[partner[left.irrep]]) for left in lefts), key=order)
 
 
-def all_trees(pattern: Pattern) -> list[Tree]:
+def all_trees(pattern: Pattern) -> Iterator[Tree]:
     """In the order in which they are tried."""
     if len(pattern.arguments) == 1:
-        return [Leaf(0)]
-    return [_couple(pattern.symmetry, *pair, pattern.symmetry.trivial, 0).tree for pair in _halves(pattern)]
+        return iter([Leaf(0)])
+    return (_couple(pattern.symmetry, *pair, pattern.symmetry.trivial, 0).tree for pair in _halves(pattern))
 
 
 def _without(pattern: Pattern, pairs: _Pairs) -> Pattern:

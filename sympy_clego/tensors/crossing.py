@@ -216,7 +216,7 @@ def crossed_trees(pattern: Pattern, first: Sequence[Tree]) -> list[Tree] | None:
         return None
     scales, cheapest = Scales(), list(_cheapest(pattern))
     scales.weigh(cheapest[:size])
-    channel, fields = _Channel(pattern, all_trees(pattern)), pattern.arguments
+    channel, fields = _Channel(pattern, list(all_trees(pattern))), pattern.arguments
     orders = [order for order in permutations(range(4)) if all(fields[n] == x for n, x in zip(order, fields))]
     span, cheap, rows = Span(), [], []
     for tree in cheapest:

@@ -54,11 +54,16 @@ def _tensors(irrep: Irrep, characters: str) -> tuple[Groups, list[Vector]]:
     return groups, tensors if phase == 1 else [scaled(phase, tensor) for tensor in tensors]
 
 
+@cached()
+def _groups(irrep: Irrep, characters: str) -> Groups:
+    return (highest_state(irrep, characters) or ((), {}))[0]
+
+
 def groups_of(form: Form) -> Groups:
     """Those of each factor in turn."""
     groups, first = [], 0
     for part in form:
-        for kind, sign, axes in _tensors(part.irrep, part.characters)[0]:
+        for kind, sign, axes in _groups(part.irrep, part.characters):
             groups.append(Group(kind._replace(factor=part.factor), sign, tuple(first + k for k in axes)))
         first += len(part.characters)
     return tuple(groups)
