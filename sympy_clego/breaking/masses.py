@@ -8,6 +8,7 @@ from ..fields.expansion import Series, fields_of
 from ..fields.field import Field, Slot
 from ..fields.relations import slots_of
 from ..support.cache import job
+from ..support.progress import working
 from ..symbolic.embeddings.embedding import Embedding
 from ..symbolic.irrep import Irrep
 from .couplings import multiplets_in
@@ -38,6 +39,7 @@ def _fields(expr: sympy.Expr, vevs: Vevs) -> list[Field]:
 
 
 @job
+@working("masses")
 def fermion_masses(
     W: sympy.Expr, embedding: Embedding, vevs: Vevs, fermions: Sequence[Field] = ()
 ) -> Spectrum:
@@ -59,6 +61,7 @@ def fermion_masses(
 
 
 @job
+@working("masses")
 def scalar_masses(V: sympy.Expr, embedding: Embedding, vevs: Vevs) -> Spectrum:
     """The second derivative by the conjugate of a row's highest state and by a column's."""
     groups = by_irrep(part for slot in slots_of(_fields(V, vevs)) for part in multiplets_in(slot, embedding))
@@ -72,6 +75,7 @@ def scalar_masses(V: sympy.Expr, embedding: Embedding, vevs: Vevs) -> Spectrum:
 
 
 @job
+@working("masses")
 def vector_masses(couplings: sympy.MatrixBase, embedding: Embedding, vevs: Vevs) -> Spectrum:
     """X†X, from the kinetic terms of the vevs. X is the move of each scalar under each gauge boson."""
     action, matrices = GaugeAction(embedding, vevs, couplings), {}

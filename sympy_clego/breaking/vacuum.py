@@ -23,11 +23,14 @@ from ..fields.relations import are_equal, is_invariant
 from ..fields.values import assigned, vev_vector
 from ..support.errors import CleGoError
 from ..symbolic.arguments import exact, replacements
+from ..symbolic.display.notebook import Entries
+from ..symbolic.display.style import Style
 from ..symbolic.embeddings.embedding import Embedding
 from ..symbolic.embeddings.unbroken import unbroken, unbroken_dimension
 from ..symbolic.inner import ladder_entries
 from ..symbolic.zero import is_zero, vanishes
 from . import couplings, fermions, masses
+from .amplitudes import amplitudes, vev_table
 from .expansion import Neighbourhood
 from .spectrum import Spectrum
 
@@ -234,7 +237,8 @@ class Vacuum:
         """
         expr = self._invariant(expr)
         products = couplings.products(expr, self._embedding, self._vevs, fluctuations)
-        return {term.view(): x for term, x in couplings.coefficients(expr, self._vevs, products).items()}
+        found = couplings.coefficients(expr, self._vevs, products)
+        return Entries((term.view(), x) for term, x in found.items())
 
     def effective(self, expr: Any, fluctuations: bool = False) -> sympy.Expr:
         """The sum of all `couplings` times their invariants."""
@@ -331,3 +335,10 @@ class Vacuum:
 
     def __repr__(self) -> str:
         return f"<vacuum of {', '.join(map(str, self._vevs)) or 'no fields'}: {self._embedding}>"
+
+    def _repr_latex_(self) -> str:
+        """The vevs over the singlets, whose amplitudes are named as in `general`."""
+        style = Style(tex=True, abridged=True)
+        vevs = amplitudes(self._embedding, self._vevs.items())
+        title = style.words("vacuum with ") + sympy.latex(self._embedding)
+        return style.finished(style.stacked([title, *vev_table(style, vevs)]))

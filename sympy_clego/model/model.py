@@ -17,8 +17,10 @@ from ..fields.potentials.flavour import with_plain_entries
 from ..fields.potentials.supersymmetry import check_chiral
 from ..support.arguments import shown, whole_number
 from ..support.errors import CleGoError
+from ..support.progress import working
 from ..symbolic.algebra import LieAlgebra
 from ..symbolic.arguments import exact, replacements
+from ..symbolic.display.notebook import Entries, Values
 from ..symbolic.display.style import Displayed, Style
 from ..symbolic.embeddings.embedding import Embedding
 from . import checks
@@ -185,7 +187,8 @@ class Model(Displayed):
         """
         if self._has_names:
             return self.doit().spectrum(vacuum)
-        return spectra_at(self._lagrangian(), vacuum)
+        with working("spectrum"):
+            return spectra_at(self._lagrangian(), vacuum)
 
     def tune(self, vacuum: Vacuum, spec: Any, parameter: sympy.Symbol) -> list[Expr]:
         """The values of a parameter that make one more multiplet in an irrep massless, eaten ones aside.
@@ -194,7 +197,8 @@ class Model(Displayed):
         """
         if self._has_names:
             return self.doit().tune(vacuum, spec, parameter)
-        return tune(self._lagrangian(), vacuum, spec, parameter)
+        with working("tuning"):
+            return tune(self._lagrangian(), vacuum, spec, parameter)
 
     def _lagrangian(self) -> Lagrangian:
         return Lagrangian(self._fields, self._terms, self._supersymmetric, self._coupling_matrix)
@@ -213,7 +217,8 @@ class Model(Displayed):
         g: -43*g**3/6
         lambda: 9*g**4/8 - 9*g**2*lambda + 24*lambda**2
         """
-        return beta_functions(self._lagrangian(), loops)
+        with working("beta functions"):
+            return beta_functions(self._lagrangian(), loops)
 
     def run(
         self,
@@ -234,7 +239,8 @@ class Model(Displayed):
         >>> round(model.run({g: 0.7}, 1e16, 1e19)[g](1e18), 6)
         0.617323
         """
-        return run(self, values, start, end, loops, gauge_loops)
+        with working("running"):
+            return run(self, values, start, end, loops, gauge_loops)
 
     def general(self) -> "Model":
         """The model with a new symbol for each term that it has, or that running generates.
@@ -246,7 +252,8 @@ class Model(Displayed):
         >>> Model(H, potential=3 * invariant(H, H.conjugate())).general().matching
         {g: g, a_H_Hc: 3, a_H_H_Hc_Hc: 0}
         """
-        found, matching = general(self._lagrangian())
+        with working("general model"):
+            found, matching = general(self._lagrangian())
         couplings = listed_couplings(self.algebra, found.gauge, self._couplings)
         model = _restore(self._fields, found.terms, self._supersymmetric, couplings)
         model._matching = matching
@@ -259,7 +266,7 @@ class Model(Displayed):
             raise CleGoError(
                 "only a model that general() returned has a matching; use model.general().matching"
             )
-        return self._matching.values()
+        return Entries(self._matching.values())
 
     def _background(self, vacuum: Vacuum) -> Background:
         if self._has_names:
@@ -274,7 +281,8 @@ class Model(Displayed):
         The loop is a `Supertrace`. Where massless modes make a derivative diverge, they get the mass
         `regulator` in its logarithm.
         """
-        return effective_potential(self._background(vacuum), scale, regulator)
+        with working("effective potential"):
+            return effective_potential(self._background(vacuum), scale, regulator)
 
     def loop_masses(
         self, vacuum: Vacuum, scale: Any, *, solve_for: Any = None, regulator: Any = None
@@ -283,14 +291,16 @@ class Model(Displayed):
 
         The parameters in `solve_for` are eliminated as by `solve_tadpoles`, so the Goldstones stay massless.
         """
-        return loop_masses(self._background(vacuum), scale, regulator, solve_for)
+        with working("loop masses"):
+            return loop_masses(self._background(vacuum), scale, regulator, solve_for)
 
     def solve_tadpoles(self, vacuum: Vacuum, scale: Any, solve_for: Any) -> dict[Expr, Expr]:
         """The values of one or more parameters that make the vevs stationary, to first order in the loop.
 
         Each is a real symbol or its power, such as ``m**2``, in which the potential is linear.
         """
-        return solve_tadpoles(self._background(vacuum), scale, solve_for)
+        with working("tadpoles"):
+            return Entries(solve_tadpoles(self._background(vacuum), scale, solve_for))
 
     def _broken(self, vacuum: Vacuum, keep: Any) -> Broken:
         """The model at a stationary point."""
@@ -332,7 +342,8 @@ class Model(Displayed):
         -y**2*invariant(A(2), A(2), B(2), B(2))/(2*M)
         """
         degree = whole_number(degree, "the degree")
-        below = self.doit()._broken(vacuum, keep).below(degree)
+        with working("low energy"):
+            below = self.doit()._broken(vacuum, keep).below(degree)
         couplings = matched_couplings(vacuum.embedding, self._coupling_matrix)
         return _restore(below.fields, below.terms, self._supersymmetric, couplings, below.origin)
 
@@ -352,17 +363,18 @@ class Model(Displayed):
         scale = exact(scale, "the scale")
         if fields_of(scale) or scale.is_positive is False:
             raise CleGoError(f"the scale {shown(scale)} must be a positive number or a symbol")
-        return self.doit()._broken(vacuum, keep).thresholds(scale)
+        with working("thresholds"):
+            return Values(self.doit()._broken(vacuum, keep).thresholds(scale))
 
     @property
     def mixing(self) -> dict[Field, Field]:
         """For a result of `low_energy`, each field as a sum of multiplets. It is empty for other models."""
-        return dict(self._origin.mixing if self._origin else ())
+        return Entries(self._origin.mixing if self._origin else ())
 
     @property
     def definitions(self) -> dict[Any, Any]:
         """The values of the symbols and matrices that stand for long couplings, each after those it holds."""
-        return {name: readable(x) for name, x in self._origin.definitions} if self._origin else {}
+        return Entries((name, readable(x)) for name, x in (self._origin.definitions if self._origin else ()))
 
     @property
     def _has_names(self) -> bool:
@@ -387,7 +399,7 @@ class Model(Displayed):
         Each is the `yukawa_matrix` of a term such as (Q, dc, Hd), with the doublets in the rows.
         """
         named = {stem(x) if isinstance(x, tuple) else x.name: x for x in self._fields}
-        return yukawa_matrices(self._terms, named)
+        return Entries(yukawa_matrices(self._terms, named))
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = None, {"_matching": self._matching}

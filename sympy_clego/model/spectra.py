@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 from sympy import Expr
 
 from ..breaking import masses
+from ..breaking.amplitudes import Vev, amplitudes, vev_table
 from ..breaking.spectrum import Spectrum, rounding, substitution
 from ..breaking.supersymmetry import Supersymmetric
 from ..breaking.vacuum import Vacuum
@@ -17,12 +18,7 @@ from ..symbolic.display.style import Displayed, Style, shown_in
 from ..symbolic.embeddings.embedding import Embedding
 from .parts import all_vevs, matter, warn_if_any
 from .running.terms import Lagrangian
-from .vacua.sequence import Singlet, amplitude, cell, singlets_in
-
-
-class Vev(NamedTuple):
-    singlet: Singlet
-    value: Expr
+from .vacua.sequence import cell
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,9 +43,7 @@ class Spectra(Displayed):
     __hash__ = None  # type: ignore[assignment]  # As for any mapping.
 
     def _shown(self, style: Style) -> str:
-        rows = [[x.label(style), x.lineage(style), cell(value, style)] for x, value in vevs_of(self)]
-        head = list(map(style.words, ["vev", "multiplet", "value"]))
-        tables = [style.table(head, rows, len(rows))] if rows else []
+        tables = vev_table(style, vevs_of(self), cell)
         for name, spectrum in sectors(self).items():
             title = rf"\textbf{{{name.title()}}}" if style.tex else name.title()
             tables += [style.stacked([title, shown_in(style, spectrum)], apart=False)] if spectrum else []
@@ -62,8 +56,7 @@ def sectors(spectra: Spectra) -> dict[str, Spectrum]:
 
 def vevs_of(spectra: Spectra) -> Iterator[Vev]:
     """The amplitude of each singlet of the fields that have vevs."""
-    for field, vev in spectra._vevs:
-        yield from (Vev(x, amplitude(x.vector, vev)) for x in singlets_in(field, spectra._embedding))
+    return amplitudes(spectra._embedding, spectra._vevs)
 
 
 def spectra_at(model: Lagrangian, vacuum: Vacuum) -> Spectra:

@@ -17,6 +17,8 @@ from .internals import precision
 
 # A float is taken to be right but for its last so many bits, which allows for a few steps of arithmetic.
 _LOST_BITS = 4
+#: The significant digits of a vev that has no closed form.
+DIGITS = 30
 _FUNCTIONS = {
     sympy.Abs: lambda z: acb(abs(z)),
     sympy.re: lambda z: acb(z.real),
@@ -119,3 +121,15 @@ def generic_point(symbols: set[Expr], seed: int = 0, bits: int = 60) -> dict[Exp
         else:
             point[symbol] = sympy.I * y + (0 if symbol.is_imaginary else x)
     return point
+
+
+def rational(x: arb) -> sympy.Rational:
+    """The middle of a ball."""
+    mantissa, exponent = x.mid().man_exp()
+    return int(mantissa) * sympy.Integer(2) ** int(exponent)
+
+
+def as_float(z: acb, digits: int = DIGITS) -> Expr:
+    """The middle of a ball as a float. A part that may be zero is."""
+    real, imaginary = (0 if x.contains(0) else sympy.Float(rational(x), digits) for x in (z.real, z.imag))
+    return sympy.S(real + sympy.I * imaginary)

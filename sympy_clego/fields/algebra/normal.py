@@ -120,7 +120,12 @@ def _tidy_sum(ring: Ring, terms: Sequence[Monomial]) -> Expr:
             return S.Zero
     total, used = ring.expression(terms), {n for _, variables, _ in terms for n in variables}
     powers = (x for n in used for x in S(ring.variables[n]).atoms(sympy.Pow))
-    return sympy.cancel(total) if any(x.base.is_Add and x.exp.is_negative for x in powers) else total
+    if not any(x.base.is_Add and x.exp.is_negative for x in powers):
+        return total
+    # SymPy would factor the polynomial of a root again wherever it meets that root.
+    roots = sorted(total.atoms(sympy.CRootOf), key=sympy.default_sort_key)
+    names = {x: sympy.Dummy(f"root{n}") for n, x in enumerate(roots)}
+    return sympy.cancel(total.xreplace(names)).xreplace({name: x for x, name in names.items()})
 
 
 def tidy(coefficient: Expr) -> Expr:

@@ -15,6 +15,7 @@ from ...support.hooks import defines
 from ...support.limits import check_limit
 from ...symbolic.arguments import exact
 from ...symbolic.coupling import clebsch_gordan
+from ...symbolic.display.notebook import Values
 from ...symbolic.internals import Operand, catch_arithmetic
 from ...symbolic.printing import Printed, as_source, as_tex, as_text
 from ..expansion import SINGULAR
@@ -52,7 +53,7 @@ class FieldProduct(Operand, Printed, Expr):
         for factor in self.args[1:]:
             found = (contracted(A, factor, c) for A in parts for c in clebsch_gordan(A.irrep, factor.irrep))
             parts = [part for part in found if not _vanishes(part)]
-        return tuple(parts)
+        return Values(parts)
 
     def conjugate(self) -> "FieldProduct":
         """The product of the factors' conjugates."""

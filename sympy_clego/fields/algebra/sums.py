@@ -1,6 +1,7 @@
 """Sums and multiples of fields, and their conjugates."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate
 from typing import Any
 
 import sympy
@@ -9,6 +10,7 @@ from sympy import Add, Basic, Expr, S
 from ...support.arguments import shown
 from ...support.errors import CleGoError
 from ...symbolic.arguments import position
+from ...symbolic.display.style import CELL, PAGE, Style, size
 from ...symbolic.inner import highest_of
 from ...symbolic.printing import as_source, as_tex, as_text
 from ..field import ConjugateField, Field, Slot, check_fields, describe_spin, symmetry_of
@@ -122,17 +124,30 @@ class FieldSum(Field):
     def _eval_evalf(self, precision: int) -> Any:
         return linear((x._eval_evalf(precision) or x, field) for x, field in self._pairs)
 
-    def _joined(self, term: Callable[[Expr, Field], str]) -> str:
-        signed = ((" - ", -x, F) if x.could_extract_minus_sign() else (" + ", x, F) for x, F in self._pairs)
+    def _joined(self, term: Callable[[Expr, Field], str], most: int | None = None) -> str:
+        pairs = self._pairs[:most]
+        signed = ((" - ", -x, F) if x.could_extract_minus_sign() else (" + ", x, F) for x, F in pairs)
         text = "".join(sign + term(x, field) for sign, x, field in signed)
         return "-" * text.startswith(" - ") + text[3:]
 
-    def _tex(self, abridged: bool = False) -> str:
+    def _shown(self, style: Style, room: int) -> str:
+        """In LaTeX."""
+
         def term(x: Expr, field: Field) -> str:
-            factor = rf"\left({sympy.latex(x)}\right)" if x.is_Add else sympy.latex(x)
+            factor = rf"\left({style.formula(x)}\right)" if x.is_Add else style.formula(x)
             return as_tex(field) if x is S.One else rf"{factor} \, {as_tex(field)}"
 
-        return self._joined(term)
+        sizes = accumulate(min(size(x, CELL), CELL) + 1 for x, _ in self._pairs)
+        most = max(sum(n <= room or not style.abridged for n in sizes), 1)
+        rest = len(self._pairs) - most
+        return self._joined(term, most) + (f" + {style.gap(rest, 'term')}" if rest else "")
+
+    def _tex(self, abridged: bool = False) -> str:
+        return self._shown(Style(tex=True), PAGE)
+
+    def _repr_latex_(self) -> str:
+        style = Style(tex=True, abridged=True)
+        return style.finished(self._shown(style, PAGE))
 
     def _source(self) -> str:
         return f"Add({', '.join(f'Mul({sympy.srepr(x)}, {as_source(F)})' for x, F in self._pairs)})"

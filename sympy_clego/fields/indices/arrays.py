@@ -17,6 +17,7 @@ from ...support.cache import cached
 from ...support.errors import CleGoError
 from ...support.limits import check_limit
 from ...symbolic.arguments import exact
+from ...symbolic.display.notebook import abridgeable
 from ...symbolic.internals import sparse_ndim_array
 from ...symbolic.irrep import Irrep
 from ...symbolic.numbers import to_sympy
@@ -62,7 +63,7 @@ def sparse_array(groups: Groups, values: Mapping[Key, Expr]) -> ImmutableSparseN
         signed = {1: x, -1: -x}
         for position, sign in positions(groups, key) if x != 0 else ():
             flat[sum(k * stride for k, stride in zip(position, strides))] = signed[sign]
-    return sparse_ndim_array(flat, shape)
+    return abridgeable(sparse_ndim_array(flat, shape))
 
 
 def _nonzero(array: ImmutableSparseNDimArray) -> dict[Values, Expr]:

@@ -11,6 +11,7 @@ from sympy import Add, Expr, Float, Mul, S
 from ...exact.modular import points
 from ...exact.sparse import Vector, apply
 from ...support.errors import CleGoError
+from ...support.progress import working
 from ...symbolic.zero import is_zero
 from ...tensors.spinors import SCALAR, Pairs, is_crowded, pairs_in, total_spin
 from ..algebra.normal import fit, monomials, normal_form
@@ -100,6 +101,7 @@ def _stand_ins(fields: Sequence[Field]) -> dict[Field, Field]:
     return new
 
 
+@working("einsum")
 def einsum(subscripts: str, *operands: Any) -> Expr:
     """The sum over all indices of a product of arrays, as a combination of invariants in `normal_form`.
 

@@ -11,6 +11,7 @@ from ...lie.couplings.sizes import size_bound
 from ...support.arguments import shown
 from ...support.errors import CleGoError
 from ...support.limits import check_limit, limit
+from ...support.progress import working
 from ...symbolic.coupling import Coupling
 from ...symbolic.inner import channel_of
 from . import data, latex, mathematica, text
@@ -42,6 +43,7 @@ def long_integers() -> Iterator[None]:
 
 
 @long_integers()
+@working("export")
 def export(obj: Any, format: str = "text") -> str:
     """The exact contents of a file: ``"text"``, ``"latex"``, ``"mathematica"``, ``"json"`` or ``"csv"``.
 

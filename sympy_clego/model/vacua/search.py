@@ -8,7 +8,7 @@
 """
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
@@ -29,6 +29,8 @@ from ...fields.relations import are_equal, is_invariant
 from ...lie.subalgebras.stabiliser import dimension_bound
 from ...support.errors import CleGoError
 from ...support.limits import limit
+from ...support.progress import progress, working
+from ...symbolic.balls import DIGITS, as_float
 from ...symbolic.embeddings.embedding import Embedding
 from ...symbolic.inner import cartan_data, highest_of, module_of
 from ...symbolic.zero import is_zero
@@ -41,7 +43,7 @@ from .representatives import Representative, Representatives
 from .sequence import Vacua
 from .singlets import singlets_of
 from .stability import MINIMUM, Hessian, kind
-from .values import DIGITS, Imprecise, Values, as_float
+from .values import Imprecise, Values
 from .work import OutOfWork, Work
 
 _LEAST_BITS = 1024
@@ -109,15 +111,16 @@ class _Search:
 
     def _rows(self, work: Work) -> Iterator[_Row]:
         found = Representatives(self._equations, parameters(self._expr), work)
-        with suppress(OutOfWork):
-            self._solve(found, work)
+        with suppress(OutOfWork), progress("equations", 0, "systems") as advance:
+            self._solve(found, work, advance)
         # What has been found is sorted out with as much work again.
         work.renew()
-        with suppress(OutOfWork):
+        with suppress(OutOfWork), progress("orbits", 0, "found") as advance:
             for vacuum in found.distinct():
                 work.spend(1_000_000)
                 if row := self._row(vacuum, found):
                     yield row
+                advance(1)
         self.gaps |= found.gaps
         if work.ran_out:
             self.gaps[
@@ -125,7 +128,7 @@ class _Search:
                 "set_limits(elimination=N), put in numbers, or take a larger subalgebra or fewer fields"
             ] = None
 
-    def _solve(self, found: Representatives, work: Work) -> None:
+    def _solve(self, found: Representatives, work: Work, advance: Callable[[int], None]) -> None:
         equations, directions = self._equations, self._space.directions
 
         def vanishes(f: fmpq_mpoly) -> bool:
@@ -146,6 +149,7 @@ class _Search:
                         for lost in sorted(found.add(triangle), key=sorted)
                     )
                     waiting += [c for c in smaller if c not in waiting and not c.zero & c.nonzero]
+                advance(1)
 
     def _closed_forms(self, given: Sequence[Expr] | None, values: Values) -> list[Expr] | None:
         """None where floats must do, or are what the couplings were."""
@@ -262,8 +266,9 @@ def find_vacua(fields: Any, embedding: Embedding, potential: Any = None, superpo
     else:
         powers(expr := expression(potential, "a potential"))
     check_embedding(embedding, (*given, *fields_of(expr)))
-    search = _Search(given, embedding, expr, real=superpotential is None)
-    rows = search.rows()
+    with working("vacua"):
+        search = _Search(given, embedding, expr, real=superpotential is None)
+        rows = search.rows()
     if search.gaps:
         warnings.warn(
             f"this list of vacua may be incomplete, since {'; and '.join(search.gaps)}",

@@ -2,56 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 import sympy
-from flint import acb, ctx
+from flint import ctx
 
+from ...breaking.amplitudes import amplitude, singlets_in
 from ...breaking.vacuum import Vacuum
-from ...fields.field import Field
-from ...symbolic.balls import ball
+from ...symbolic.balls import as_float, ball
 from ...symbolic.display.style import Displayed, Style
-from ...symbolic.embeddings.embedding import Embedding
-from ...symbolic.irrep import Irrep
-from ...symbolic.zero import is_zero
 from .formulas import tidy
-from .values import as_float
 
 _LONGEST_CELL = 36
-
-
-class Singlet(NamedTuple):
-    """A direction for a vev, with the name of its symbol in `Vacuum.general`."""
-
-    name: str
-    field: Field
-    vector: sympy.ImmutableMatrix
-    #: The irreps that it lies in higher up the chain, the smallest first. A real singlet may have two such.
-    chains: tuple[tuple[Irrep, ...], ...]
-
-    @property
-    def origin(self) -> str:
-        return self.lineage(Style())
-
-    def label(self, style: Style) -> str:
-        return style.formula(sympy.Symbol(self.name))
-
-    def lineage(self, style: Style) -> str:
-        """The multiplets that it lies in, up to the field."""
-        within = r" \subset " if style.tex else " in "
-        return " + ".join(within.join(map(style.formula, [*chain, self.field])) for chain in self.chains)
-
-
-def singlets_in(field: Field, embedding: Embedding) -> list[Singlet]:
-    """The singlets of a field, each with the multiplets of the chain that it comes from."""
-    multiplets = [x for x in embedding.multiplets(field.irrep) if x.irrep == embedding.algebra.trivial]
-    found = []
-    for k, vector in enumerate(embedding.singlets(field.irrep)):
-        paths = (x.path for x in multiplets if len(x.path) == 1 or not is_zero(amplitude(x.matrix, vector)))
-        found.append(
-            Singlet(f"{field.name}_{k}", field, vector, tuple(dict.fromkeys(x[-2::-1] for x in paths)))
-        )
-    return found
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,15 +75,6 @@ class Vacua(Displayed, Sequence[Vacuum]):
         )
         legend = [x.label(style) + style.words(": ") + x.lineage(style) for x in singlets if x.chains[0]]
         return style.stacked([table, *legend, *last], apart=False)
-
-
-def amplitude(singlet: sympy.Matrix, vev: sympy.Matrix) -> sympy.Expr:
-    """What the symbol of this singlet in `Vacuum.general` stands for."""
-    terms = [x.conjugate() * y for key, x in singlet.todok().items() for y in sympy.Add.make_args(vev[key])]
-    if not vev.has(sympy.Float) or vev.free_symbols:
-        return sympy.Add(*terms)
-    with ctx.workprec(256):
-        return as_float(sum(map(ball, terms), acb(0)))
 
 
 def cell(x: sympy.Expr, style: Style) -> str:

@@ -10,10 +10,11 @@ from flint import acb, acb_mat, arb, ctx
 from sympy import Expr
 
 from ...breaking.masses import scalar_masses
+from ...symbolic.balls import rational
 from ...symbolic.embeddings.embedding import Embedding
 from .equations import Equations
 from .formulas import tidy
-from .values import Values, rational
+from .values import Values
 
 MINIMUM, UNDECIDED = "minimum", "undecided"
 # SymPy is asked for the sign of formulas of up to so many operations.

@@ -14,11 +14,9 @@ import sympy
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly, fmpq_poly
 from sympy import Expr
 
-from ...symbolic.balls import ball, generic_point
+from ...symbolic.balls import ball, generic_point, rational
 from .work import Work
 
-#: The significant digits of a vev that has no closed form.
-DIGITS = 30
 #: Two numbers agree if they share so many bits.
 AGREEING_BITS = 160
 
@@ -63,17 +61,6 @@ def cleaned(z: acb) -> acb:
 
 def agree(a: acb | arb, b: acb | arb) -> bool:
     return bool(abs(a - b).mid() <= (abs(a) + abs(b)).mid() * arb(2) ** -AGREEING_BITS)
-
-
-def rational(x: arb) -> sympy.Rational:
-    """The middle of a ball."""
-    mantissa, exponent = x.mid().man_exp()
-    return int(mantissa) * sympy.Integer(2) ** int(exponent)
-
-
-def as_float(z: acb, digits: int = DIGITS) -> Expr:
-    real, imaginary = (0 if x.contains(0) else sympy.Float(rational(x), digits) for x in (z.real, z.imag))
-    return sympy.S(real + sympy.I * imaginary)
 
 
 def sample(symbols: Iterable[Expr], seed: int) -> dict[Expr, acb]:

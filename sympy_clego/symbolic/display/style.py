@@ -2,13 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from math import prod
 from typing import Any
 
 import sympy
-from sympy import Add, Basic, MatrixBase
+from flint import ctx
+from sympy import Add, Basic, MatrixBase, Mul
+from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from ..balls import as_float, ball
+from ..internals import Dependent
 from ..printing import Printed
 
 #: The most symbols and numbers that a notebook shows in a table's cell, and in a formula that stands alone.
@@ -17,18 +23,32 @@ CELL, PAGE = 40, 240
 ROWS, SIDE = 60, 12
 # A cell that is wider does not set the width of its column.
 _WIDEST = 100
-_HINT = "Abridged: print(...) and sympy.latex(...) show all."
+# A number of a larger size is abridged to its digits.
+_LONG_NUMBER = 12
+_SORTED = 2000
+_HINT = "Abridged: print(...) and sympy.latex(...) show all, exactly."
 
 
 def size(x: Any, most: int) -> int:
     """How many symbols and numbers an expression prints. Counting stops beyond `most`."""
-    if not isinstance(x, Basic) or not x.args or hasattr(x, "_sympyrepr") and not isinstance(x, Printed):
+    if isinstance(x, sympy.Rational):
+        return 1 + (abs(x.p) * x.q).bit_length() // 20
+    if isinstance(x, sympy.CRootOf):
+        return CELL + 1
+    if not isinstance(x, Basic | MatrixBase) or isinstance(x, Dependent | MatrixElement):
+        return 1
+    if not (parts := x.flat() if isinstance(x, MatrixBase) else x.args):
         return 1
     total = 0
-    for part in x.args:
+    for part in parts:
         if (total := total + size(part, most - total)) > most:
             break
     return total
+
+
+def _is_algebraic(x: Basic) -> bool:
+    plain = Add, Mul, sympy.Pow, sympy.Rational, type(sympy.I), sympy.Abs, sympy.conjugate
+    return isinstance(x, sympy.CRootOf) or isinstance(x, plain) and all(map(_is_algebraic, x.args))
 
 
 def aligned(cells: Sequence[Sequence[str]]) -> str:
@@ -62,14 +82,26 @@ class Style:
         """An expression or a matrix; if abridged, with about so many symbols and numbers."""
         if isinstance(x, MatrixBase):
             return self._matrix(x, room)
+        if self.tex and isinstance(x, Printed) and hasattr(x, "_shown"):
+            return str(x._shown(self, room))
         if not self.abridged or size(x, room) <= room:
-            return str(sympy.latex(x) if self.tex else x)
+            return str(_Latex().doprint(x) if self.tex else x)
         return str((_ShortLatex if self.tex else _ShortText)(self, room).doprint(x))
 
+    def rounded(self, x: Basic) -> Basic:
+        """A number or a product, with six digits for a long algebraic factor."""
+        numbers, others = sympy.sift(Mul.make_args(x), _is_algebraic, binary=True)
+        if not self.abridged or sum(size(y, _LONG_NUMBER) for y in numbers) <= _LONG_NUMBER:
+            return x
+        self.has_gaps = True
+        with ctx.workprec(1024):
+            return Mul(as_float(prod(map(ball, numbers)), 6), *others)
+
     def leading(self, total: Add, room: int) -> tuple[list[Basic], int]:
-        """The terms of a sum that fit, and the room for each. Sorting a long sum would take minutes."""
+        """The terms of a sum that fit, the shortest unless the sum is huge; and the room for each."""
         each, kept = max(room // 2, 1), list[Basic]()
-        for term in total.args:
+        terms = sorted(total.args, key=partial(size, most=each)) if len(total.args) < _SORTED else total.args
+        for term in map(self.rounded, terms):
             if (room := room - min(size(term, each), each)) < 0:
                 break
             kept.append(term)
@@ -77,7 +109,7 @@ class Style:
 
     def _matrix(self, matrix: MatrixBase, room: int) -> str:
         rows, columns = (min(n, SIDE) if self.abridged else n for n in matrix.shape)
-        each = max(2 * room // max(columns, 1), CELL // 4) if columns > 1 else min(room, CELL)
+        each = max(room // max(columns, 1), 4)
         cells = [[self.formula(matrix[i, j], each) for j in range(columns)] for i in range(rows)]
         if columns < matrix.cols:
             cells = [
@@ -123,6 +155,17 @@ class _Short:
         super().__init__()
         self._style, self._room = style, room
 
+    def _print(self, x: Any, **options: Any) -> Any:
+        if isinstance(x, MatrixBase):
+            return self._style.formula(x, self._room // 2)
+        if isinstance(x, sympy.Function) and len(x.args) > 2 and size(x, self._room) > self._room:
+            name = self._style.words(type(x).__name__)
+            return f"{name}({self._print(x.args[0])}, {self._style.gap(len(x.args) - 1, 'argument')})"
+        rounds = isinstance(x, Add | Mul | sympy.Pow | sympy.CRootOf)
+        short = self._style.rounded(x) if rounds else x
+        text = super()._print(short, **options)  # type: ignore[misc]
+        return f"({text})" if short.__class__ is Add and not isinstance(x, Add) else text
+
     def _print_Add(self, total: Add, order: Any = None) -> str:
         whole: Any = super()._print_Add  # type: ignore[misc]
         room = self._room
@@ -138,7 +181,14 @@ class _ShortText(_Short, StrPrinter):
     pass
 
 
-class _ShortLatex(_Short, LatexPrinter):
+class _Latex(LatexPrinter):
+    def _print_MatrixElement(self, x: MatrixElement) -> str:
+        """SymPy runs the indices into the subscript of a matrix such as Y₅."""
+        name = self._print(x.parent)
+        return f"({name})_{{{x.i},{x.j}}}" if "_" in name else str(super()._print_MatrixElement(x))
+
+
+class _ShortLatex(_Short, _Latex):
     pass
 
 

@@ -103,8 +103,11 @@ class Multiplet:
     def __repr__(self) -> str:
         return " in ".join(map(str, reversed(self.path)))
 
+    def _latex(self, printer: Any = None) -> str:
+        return r" \subset ".join(irrep._tex() for irrep in reversed(self.path))
+
     def _repr_latex_(self) -> str:
-        return "$" + r" \subset ".join(irrep._tex() for irrep in reversed(self.path)) + "$"
+        return f"${self._latex()}$"
 
 
 def lying_within(algebras: Sequence[LieAlgebra], spec: Any, paths: Sequence[Sequence[Path]]) -> list[int]:

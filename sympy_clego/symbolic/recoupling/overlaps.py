@@ -8,14 +8,17 @@ from ...exact.sparse import Vector
 from ...lie.symmetry import LieSymmetry
 from ...support.arguments import shown
 from ...support.errors import CleGoError
+from ...support.progress import working
 from ...tensors.recoupling import Subspace, recoupling_matrix, reduced_coefficients
 from ..coupling import Coupling
+from ..display.notebook import Entries
 from ..embeddings.embedding import Embedding
 from ..embeddings.multiplet import Multiplet
 from ..irrep import Irrep
 from ..numbers import to_sympy
 
 
+@working("recoupling")
 def recoupling(a: Irrep, b: Irrep, c: Irrep, to: Any, e: Any, f: Any) -> ImmutableMatrix:
     """The overlaps F[μν, κλ] = ⟨((a b)_eμ c)_ν | (a (b c)_fκ)_λ⟩ of two ways to couple three irreps to `to`.
 
@@ -50,6 +53,7 @@ def _subspace(multiplet: Multiplet) -> tuple[Subspace, Expr]:
     return Subspace(multiplet.irrep._highest, states), scale
 
 
+@working("isoscalar factors")
 def isoscalar_factors(
     coupling: Coupling, embedding: Embedding
 ) -> dict[tuple[Multiplet, Multiplet, Multiplet, int], Expr]:
@@ -83,7 +87,7 @@ def isoscalar_factors(
     factors = reduced_coefficients(
         *symmetries, (a._highest, b._highest, c._highest), coupling.copy, subspaces
     )
-    result = {}
+    result = Entries()
     for (alpha, beta, gamma, rho), x in factors.items():
         scale = scales[0][alpha] * scales[1][beta] * scales[2][gamma]
         value = to_sympy(x) if scale == 1 else expand_mul(to_sympy(x) * scale)

@@ -11,6 +11,8 @@ from ...lie.characters.branching import unit_row
 from ...lie.characters.casimirs import anomaly_per_state
 from ...lie.characters.weyl import dimension
 from ...support.limits import check_limit
+from ..display.notebook import abridgeable
+from ..internals import sparse_ndim_array
 from ..irrep import Irrep
 from ..matrices import Entries, generator_entries
 from ..numbers import to_sympy
@@ -57,9 +59,8 @@ def _smallest_irreps(algebra: Algebra) -> Iterator[tuple[Irrep, Number]]:
 
 
 def _array(size: int, entries: Vector) -> ImmutableSparseNDimArray:
-    """SymPy sorts the entries, which is far quicker if they are in order."""
-    flat = {(a * size + b) * size + c: to_sympy(x) for (a, b, c), x in sorted(entries.items()) if x}
-    return ImmutableSparseNDimArray(flat, (size,) * 3)
+    flat = {(a * size + b) * size + c: to_sympy(x) for (a, b, c), x in entries.items() if x}
+    return abridgeable(sparse_ndim_array(flat, (size,) * 3))
 
 
 def antisymmetric_tensor(algebra: Algebra, size: int) -> ImmutableSparseNDimArray:

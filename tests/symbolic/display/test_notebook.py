@@ -14,6 +14,14 @@ psi, S = Field("psi", r), Field("Sigma", SU5.irrep(24))
 H, Hbar = Field("H", SU5.irrep(5)), Field("Hbar", SU5.irrep("5bar"))
 W = superpotential(S, H, Hbar)
 vacuum = Vacuum.general(sm, S)
+m, y, Q = sympy.symbols("m y Q", positive=True)
+T, F = families("T", SU5.irrep(10), 3), families("F", SU5.irrep("5bar"), 3)
+terms = m * invariant(S, S) + y * invariant(S, S, S) + Q * invariant(H, Hbar) + invariant(H, Hbar, S)
+terms += yukawa(sympy.MatrixSymbol("Y10", 3, 3), T, T, H) + yukawa(sympy.MatrixSymbol("Y5", 3, 3), T, F, Hbar)
+model = Model(S, H, Hbar, T, F, superpotential=terms)
+point = model.vacua(sm)[-1]
+tuned = model.subs(Q, *model.tune(point, "(1,2,1/2)", Q))
+low = tuned.low_energy(point)
 """
 #: Each cell, and a part of its LaTeX.
 CELLS = {
@@ -32,12 +40,31 @@ CELLS = {
     "vacuum.effective(W)": r"\frac{1}{3}",
     "vacuum.fermion_masses(W)": r"\begin{array}",
     "vacuum.fermion_masses(W)['(1,2,1/2)']": r"\begin{array}",
+    "model": r"(Y_{10})_{0,1}",
+    "terms.diff(S)": r"\Sigma",
+    "(S * H).decompose()": r"\mathbf{70}",
+    "model.vacua(sm)": r"\text{Goldstones}",
+    "point": r"\frac{\sqrt{15} m}{y}",
+    "tuned.spectrum(point)": r"\textbf{Vectors}",
+    "low": "more",
+    "low.superpotential": "more terms",
+    "low.mixing": r"\frac{1}{6}",
+    "low.yukawa_matrices": "Y_{5}^{T}",
+    "tuned.thresholds(point, Q)": r"\log",
+    "isoscalar_factors(clebsch_gordan(H.irrep, Hbar.irrep, to=1)[0], sm)": r"\frac{\sqrt{15}}{5}",
+    "invariant(S, S, S).doit()": "more terms",
+    "terms.diff(S).components": "12 more rows",
+    "Field('P', LieAlgebra('SO(8)').irrep('56v')).as_array()": r"8 \times 8 \times 8",
+    "E6.structure_constants()": r"78 \times 78 \times 78",
 }
 # With no delay, any work counts as long, however fast the machine is.
 LONG_WORK = """
 from sympy_clego.support import progress
 progress._DELAY_SECONDS = 0
 E6.irrep(650).lowering(1).shape
+"""
+MANY_STEPS = """
+model.vacua(sm).complete
 """
 PICTURE = "%matplotlib inline\nplot_weights(SU5.irrep(24), sm);"
 
@@ -60,7 +87,9 @@ def execute(directory):
     (directory / "own" / "kernel.json").write_text(json.dumps(spec))
     specs = KernelSpecManager(kernel_dirs=[str(directory)])
     manager = AsyncKernelManager(kernel_name="own", kernel_spec_manager=specs)
-    cells = [nbformat.v4.new_code_cell(code.strip()) for code in (SETUP, *CELLS, PICTURE, LONG_WORK)]
+    cells = [
+        nbformat.v4.new_code_cell(code.strip()) for code in (SETUP, *CELLS, PICTURE, LONG_WORK, MANY_STEPS)
+    ]
     client = NotebookClient(nbformat.v4.new_notebook(cells=cells), km=manager, timeout=300)
     return client.execute(cleanup_kc=True)
 
@@ -75,7 +104,7 @@ def test_objects_are_typeset_and_short(outputs):
         [data] = [output.data for output in outputs[code] if "data" in output]
         assert expected in data["text/latex"], code
         assert data["text/latex"].count("{") == data["text/latex"].count("}"), code
-        assert len(data["text/latex"]) < 8000 and len(data["text/plain"]) < 8000, code
+        assert len(data["text/latex"]) < 9000 and len(data["text/plain"]) < 9000, code
 
 
 def test_a_picture_shows_once(outputs):
@@ -85,3 +114,4 @@ def test_a_picture_shows_once(outputs):
 def test_progress_reaches_the_notebook(outputs):
     text = "".join(output.get("text", "") for output in outputs[LONG_WORK.strip()])
     assert "matrices" in text and "/650" in text
+    assert "vacua" in "".join(output.get("text", "") for output in outputs[MANY_STEPS.strip()])

@@ -1,0 +1,141 @@
+"""What a notebook shows of SymPy's expressions, matrices and arrays where they hold our objects."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import prod
+from typing import Any
+
+from sympy import Add, Basic, Expr, ImmutableSparseNDimArray, MatrixBase, NDimArray
+from sympy.matrices import ImmutableDenseMatrix, MutableDenseMatrix
+
+from ..printing import Printed
+from .style import CELL, PAGE, ROWS, SIDE, Style, size
+
+# The most symbols and numbers on one typeset line, since a notebook does not break formulas.
+_LINE = 30
+_ENTRIES = 12
+_MARK = "_made_by_sympy_clego"
+
+
+def _holds_ours(x: Any) -> bool:
+    waiting = [x]
+    while waiting:
+        if type(part := waiting.pop()).__module__.startswith("sympy_clego"):
+            return True
+        waiting += part.args if isinstance(part, Basic) else ()
+    return False
+
+
+def _lines(style: Style, total: Add) -> Iterator[str]:
+    """The terms of a sum, a few on each line."""
+    kept, room = style.leading(total, PAGE)
+    line, used = "", 0
+    for n, term in enumerate(Add(*kept, evaluate=False).as_ordered_terms()):
+        if used and used + size(term, room) > _LINE:
+            yield line
+            line, used = "", 0
+        negative = term.could_extract_minus_sign()
+        line += (
+            ("- " if negative else "+ " * bool(n)) + style.formula(-term if negative else term, room) + " "
+        )
+        used += size(term, room)
+    yield line
+    if rest := len(total.args) - len(kept):
+        yield "+ " + style.gap(rest, "term")
+
+
+def _expression(style: Style, x: Expr) -> str:
+    if x.is_Add and style.tex:
+        return style.stacked([rf"\displaystyle {{}}{line}" for line in _lines(style, x)], apart=False)
+    return style.formula(x, PAGE)
+
+
+def _array(style: Style, array: NDimArray) -> str:
+    """Its shape, and its first nonzero entries."""
+    sparse = isinstance(array, ImmutableSparseNDimArray)
+    flat = array.args[0].items() if sparse else enumerate(array.reshape(len(array)))
+    entries = sorted(((int(k), x) for k, x in flat if x != 0), key=lambda entry: entry[0])
+    shape = list(map(int, array.shape))
+    rows = [
+        [str([k // prod(shape[n + 1 :]) % side for n, side in enumerate(shape)]), style.formula(x)]
+        for k, x in entries[:_ENTRIES]
+    ]
+    title = (r" \times " if style.tex else " x ").join(map(str, shape))
+    parts = [title + style.words(" array, with the nonzero entries" if rows else " array of zeros")]
+    parts += [style.table([], rows, len(rows))] * bool(rows)
+    parts += [style.gap(len(entries) - len(rows), "value")] if len(entries) > len(rows) else []
+    return style.stacked(parts, apart=False)
+
+
+def _bundle(show: Callable[[Style, Any], str], x: Any, **options: Any) -> dict[str, str]:
+    styles = {"text/plain": Style(abridged=True), "text/latex": Style(tex=True, abridged=True)}
+    return {kind: style.finished(show(style, x)) for kind, style in styles.items()}
+
+
+def _is_large(x: MatrixBase | NDimArray) -> bool:
+    if isinstance(x, NDimArray):
+        return prod(x.shape) > SIDE**2 or any(size(y, CELL) > CELL for y in x.reshape(len(x)))
+    return max(x.shape) > 3 * SIDE or sum(size(y, PAGE) for y in x.values()) > 2 * PAGE
+
+
+def _shortened(x: Any) -> Callable[..., dict[str, str]]:
+    """IPython's hook. Other objects than ours, and short ones, do not have it, and so show as ever."""
+    if isinstance(x, MatrixBase):
+        if _is_large(x) and any(map(_holds_ours, x.values())):
+            return partial(_bundle, lambda style, x: style.formula(x, CELL), x)
+    elif isinstance(x, NDimArray):
+        if _is_large(x) and (vars(x).get(_MARK) or _holds_ours(x)):
+            return partial(_bundle, _array, x)
+    elif not isinstance(x, Printed) and size(x, _LINE) > _LINE and _holds_ours(x):
+        return partial(_bundle, _expression, x)
+    raise AttributeError("_repr_mimebundle_")
+
+
+for _kind in Expr, ImmutableDenseMatrix, MutableDenseMatrix, NDimArray:
+    _kind._repr_mimebundle_ = property(_shortened)
+
+
+def abridgeable(array: ImmutableSparseNDimArray) -> ImmutableSparseNDimArray:
+    """An array of numbers, marked as ours. A notebook would else print millions of zeros."""
+    vars(array)[_MARK] = True
+    return array
+
+
+def _pairs(style: Style, pairs: Any) -> str:
+    """A dict or a tuple as a table."""
+
+    def cell(x: Any) -> str:
+        if isinstance(x, tuple):
+            return ", ".join(map(cell, x))
+        return style.words(x) if isinstance(x, str) else style.formula(x, 2 * CELL)
+
+    rows = pairs.items() if isinstance(pairs, dict) else enumerate(pairs)
+    return style.table([], ([cell(key), cell(x)] for key, x in rows), len(pairs), "l|l")
+
+
+class _Typeset:
+    __slots__ = ()
+
+    def _repr_mimebundle_(self: Any, **options: Any) -> dict[str, str]:
+        """The text of a short one is Python's own."""
+        values = self.values() if isinstance(self, dict) else self
+        bundle = _bundle(_pairs, self) if self else {}
+        if len(self) <= ROWS and all(size(x, PAGE) <= PAGE for x in values):
+            bundle.pop("text/plain", None)
+        return bundle
+
+
+class Entries(_Typeset, dict[Any, Any]):
+    """A dict that a notebook typesets. It is copied and stored as a plain one."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+
+class Values(_Typeset, tuple[Any, ...]):
+    """The same for a tuple."""
+
+    __slots__ = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (tuple(self),)

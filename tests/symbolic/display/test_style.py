@@ -1,0 +1,66 @@
+"""What a notebook leaves out is counted, and stays in ``str``, ``latex`` and exports."""
+
+import copy
+import pickle
+import re
+
+import pytest
+import sympy
+from sympy import Add, CRootOf, Matrix, symbols
+
+from sympy_clego import Field, LieAlgebra, Model, Supertrace, export, invariant
+from sympy_clego.symbolic.display.notebook import Entries, Values
+from sympy_clego.symbolic.display.style import Style
+
+S = Field("S", LieAlgebra("SU(5)").irrep(24))
+x = sympy.Symbol("x")
+
+
+def left_out(text):
+    return [int(n.replace(",", "")) for n in re.findall(r"\(([0-9,]+) more", text)]
+
+
+def test_shown_and_missing_terms_make_up_the_polynomial():
+    cubic = invariant(S, S, S).doit()
+    bundle = cubic._repr_mimebundle_()
+    shown = eval(bundle["text/plain"].split(" + ...")[0], {"S": S, "sqrt": sympy.sqrt})
+    assert set(shown.args) < set(cubic.args)
+    for text in bundle.values():
+        assert left_out(text) == [len(cubic.args) - len(shown.args)] and "print(...)" in text
+    assert not any(left_out(text) for text in (str(cubic), sympy.latex(cubic), export(cubic)))
+
+
+def test_the_typeset_lines_keep_the_signs_of_the_terms():
+    total = Add(*((-1) ** n * (n + 2) * S[n] for n in range(24)))
+    terms = re.findall(r"([-+]?) ?([0-9]+) \{S\}_\{([0-9]+)\}", total._repr_mimebundle_()["text/latex"])
+    assert Add(*(int(sign + factor) * S[int(n)] for sign, factor, n in terms)) == total
+
+
+def test_objects_that_are_not_ours_or_short_show_as_ever():
+    long = Add(*symbols("a:500"))
+    for other in long, Matrix([long] * 50), sympy.Array([0] * 500), S[0] + S[1], S.components:
+        assert not hasattr(other, "_repr_mimebundle_")
+
+
+def test_a_model_is_whole_at_the_prompt():
+    model = Model(S, superpotential=Add(*symbols("a:99")) * invariant(S, S))
+    assert left_out(model._repr_latex_()) == [59]
+    assert len(re.findall("a[0-9]+", str(model))) == sympy.latex(model).count("a_{") == 99
+
+
+def test_long_numbers_show_their_digits():
+    style = Style(abridged=True)
+    assert style.formula(-3 * CRootOf(x**5 - x - 1, 0) * x) == "-3.50191*x" and style.has_gaps
+    assert Style(abridged=True).formula(sympy.sqrt(2) * x / 3) == "sqrt(2)*x/3"
+
+
+def test_a_long_supertrace_is_named():
+    loop = Supertrace(x, 0, *((1, 1, a) for a in symbols("a:30")))
+    assert Style(abridged=True).formula(loop) == "Supertrace(x, ... (31 more arguments))"
+
+
+@pytest.mark.parametrize("typeset, plain", [(Entries({x: 1}), {x: 1}), (Values([x, 1]), (x, 1))])
+def test_typeset_containers_are_plain_otherwise(typeset, plain):
+    assert typeset == plain and repr(typeset) == repr(plain) and sympy.srepr(typeset) == sympy.srepr(plain)
+    assert type(pickle.loads(pickle.dumps(typeset))) is type(copy.copy(typeset)) is type(plain)
+    assert list(typeset._repr_mimebundle_()) == ["text/latex"]
