@@ -56,15 +56,14 @@ class LoopMassMatrix(MassMatrix):
         plain = MassMatrix(self.matrix.applyfunc(lambda x: names.get(x, x)), self.rows, self.columns, True)
         return plain, {symbol: x for x, symbol in names.items()}
 
-    @property
+    @cached_property
     def masses_squared(self) -> tuple[Expr, ...]:
-        """Numbers give floats, but for an exact real entry that stands alone."""
-        M = self.matrix
-        single = M.rows == 1 and not self._diverges
-        if single and (self._numbers is None or (not float_bits(M[0]) and self._numbers[0].is_nonzero)):
-            return (M[0],)
-        plain, entries = self._hermitian
-        return tuple(x.xreplace(entries) for x in plain.masses_squared)
+        """Exact numbers stay exact in a real diagonal matrix. SymPy would take minutes over their roots."""
+        (plain, entries), numbers = self._hermitian, self._numbers
+        if numbers is None or numbers != numbers.H or not numbers.is_diagonal() or float_bits(*self.matrix):
+            return tuple(x.xreplace(entries) for x in plain.masses_squared)
+        ascending = sorted(zip(numbers.diagonal(), self.matrix.diagonal()), key=lambda pair: pair[0])
+        return tuple(x if value else sympy.S.Zero for value, x in ascending)
 
     @cached_property
     def mixing(self) -> ImmutableMatrix:

@@ -78,7 +78,7 @@ def test_a_potential_that_is_no_polynomial():
     expected = tree + f(tree) + f((1 + 2 * v**2) * tree)
     [block] = model.loop_masses(VACUUM.subs(at), 1).values()
     radial, angular = (x.subs(at).evalf() for x in (expected.diff(v, 2) / 2, expected.diff(v) / (2 * v)))
-    assert block.masses_squared == pytest.approx([angular, radial], rel=1e-13)
+    assert [x.evalf() for x in block.masses_squared] == pytest.approx([angular, radial], rel=1e-13)
 
 
 @pytest.mark.filterwarnings("ignore:a squared mass in the loop is negative")
@@ -136,3 +136,12 @@ def test_states_whose_norms_are_no_sums_of_roots(monkeypatch):
     monkeypatch.setattr(vertices, "from_sympy", lambda x: None)
     for irrep, block in sample.model.loop_masses(sample.vacuum, 1.0).items():
         assert (block.matrix - expected[irrep].matrix).norm() < 1e-13 * block.matrix.norm()
+
+
+def test_exact_masses_of_fields_without_a_vev():
+    K = Field("K", U1.irrep(1))
+    KK = invariant(K, K.conjugate())
+    model = Model(H, K, potential=3 * HH + 2 * KK + HH * KK)
+    masses = model.loop_masses(Vacuum(U1.subalgebra(U1), {}), 1)[H.irrep].masses_squared
+    expected = (a + b * (log(b) - 1) / (16 * pi**2) for a, b in ((2, 3), (3, 2)))
+    assert [(x - y).expand() for x, y in zip(masses, expected)] == [0, 0]
