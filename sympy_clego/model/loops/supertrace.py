@@ -135,6 +135,8 @@ class Supertrace(sympy.Function):
     def doit(self, **hints: Any) -> Expr:
         scale, regulator, *terms = self.args
         value, rest = closed_form(scale, regulator, terms)
+        if value is sympy.zoo:
+            warnings.warn(_DIVERGENT_DERIVATIVE, VacuumWarning, stacklevel=2)
         return value + _unevaluated(scale, regulator, *rest)
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:

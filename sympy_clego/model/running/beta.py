@@ -22,11 +22,12 @@ from ...fields.invariants.combination import Term
 from ...support.arguments import shown, whole
 from ...support.cache import job
 from ...support.errors import CleGoError
-from .coefficients import Coefficients, Letter, Words
+from .coefficients import Coefficients, Letter, Words, tidy_with_traces
 from .loops import Loops
 from .terms import Block, Lagrangian, is_leading, stem
 from .theory import Theory
 
+_LACKING = "not available"
 _REMEDY = "use model.general().beta(), whose couplings are independent and complete"
 #: A symbol, an entry of a matrix symbol, the conjugate of either, or a letter.
 _Unknown: TypeAlias = Expr | Letter
@@ -38,6 +39,16 @@ class NoCouplingError(CleGoError, KeyError):
     __str__ = CleGoError.__str__
 
 
+def no_coupling(key: object, couplings: Iterable[Expr], problem: str) -> NoCouplingError:
+    """The error for a missing key. A key that only looks like a coupling is told apart from it."""
+    for x in (known := list(couplings)):
+        if isinstance(key, MatrixElement) and key.parent == x:
+            return NoCouplingError(f"{x} is one coupling; look it up, and take the entry of the result")
+        if str(key) == str(x):
+            return NoCouplingError(f"{shown(key)} only has the name of {sympy.srepr(x)}; use that symbol")
+    return NoCouplingError(f"{shown(key)} {problem}; choose from {shown(known)}")
+
+
 class BetaFunctions(Mapping[Expr, Expr]):
     """The beta function of each coupling, at one order. Those that are not known are keys too, and raise."""
 
@@ -45,17 +56,16 @@ class BetaFunctions(Mapping[Expr, Expr]):
         self._values, self._written = values, dict[Expr, Expr]()
 
     def __getitem__(self, coupling: Expr) -> Expr:
-        if coupling not in self._values:
-            known = shown(list(self._values))
-            raise NoCouplingError(f"{shown(coupling)} is no coupling of this model; choose from {known}")
+        if coupling not in self:
+            raise no_coupling(coupling, self, "is no coupling of this model")
         if isinstance(value := self._values[coupling], str):
-            raise CleGoError(f"the beta function of {coupling} is not available: {value}")
+            raise CleGoError(f"the beta function of {coupling} is {_LACKING}: {value}")
         if coupling not in self._written:
             self._written[coupling] = value()
         return self._written[coupling]
 
     def __contains__(self, coupling: object) -> bool:
-        return coupling in self._values
+        return isinstance(coupling, sympy.Basic) and coupling in self._values
 
     def __iter__(self) -> Iterator[Expr]:
         return iter(self._values)
@@ -69,11 +79,20 @@ class BetaFunctions(Mapping[Expr, Expr]):
         }
         return BetaFunctions, (values,)
 
+    def _rows(self) -> list[tuple[Expr, Expr | None]]:
+        return [(x, None if isinstance(value, str) else self[x]) for x, value in self._values.items()]
+
+    def __eq__(self, other: object) -> bool:
+        rows = dict(other._rows()) if isinstance(other, BetaFunctions) else other
+        return dict(self._rows()) == rows
+
     def __repr__(self) -> str:
-        return "\n".join(
-            f"{x}: {'not available' if isinstance(value, str) else self[x]}"
-            for x, value in self._values.items()
-        )
+        return "\n".join(f"{x}: {_LACKING if y is None else y}" for x, y in self._rows())
+
+    def _repr_latex_(self) -> str:
+        lacking = rf"\text{{{_LACKING}}}"
+        rows = (f"{sympy.latex(x)} & {lacking if y is None else sympy.latex(y)}" for x, y in self._rows())
+        return r"$\displaystyle \begin{array}{ll} " + r" \\ ".join(rows) + r" \end{array}$"
 
 
 class _Equation(NamedTuple):
@@ -261,7 +280,7 @@ def beta_functions(model: Lagrangian, loops: int) -> BetaFunctions:
     if not linear:
         _solve(algebra, _at_a_point(algebra, equations))
     solved |= _solve(algebra, equations)
-    finish: Callable[[Expr], Expr] = S if linear else tidy
+    finish: Callable[[Expr], Expr] = S if linear else tidy_with_traces
 
     def written(x: _Unknown) -> Expr:
         if isinstance(x, Letter):

@@ -20,15 +20,19 @@ from ...support.errors import CleGoError
 from ...symbolic.algebra import LieAlgebra
 from ...symbolic.embeddings.embedding import Embedding
 from ...symbolic.inner import cartan_data
+from ..low.keep import read_keep
 from ..low.matching import inverse_squares
-from .beta import NoCouplingError, known_couplings
+from .beta import known_couplings, no_coupling
 from .evolution import Evolution, checked_scale, checked_values
 from .floats import Formulas, Value
 from .terms import Lagrangian
 
 #: A number or a matrix, as users get it: real if it has no imaginary part.
 _Number = float | complex | NDArray[np.float64] | Value
+#: The matrix 1/α below a threshold, as a function of the couplings above it.
+_Matching = Callable[[Mapping[Expr, Value]], NDArray[np.float64]]
 _MISMATCH = 1e-6  # The relative error in 1/α that still counts as a match.
+_NOISE, _DRIFT = 1e-9, 0.1  # A relative error of the values, and how far it may move a threshold's λ.
 
 
 class _Model(Protocol):
@@ -41,6 +45,7 @@ class _Model(Protocol):
     @property
     def definitions(self) -> dict[Expr, Expr]: ...
     def _lagrangian(self) -> Lagrangian: ...
+    def subs(self, rule: Mapping[Expr, Expr], /) -> "_Model": ...
     def general(self) -> "_Model": ...
     def low_energy(self, vacuum: Vacuum, degree: int, keep: object) -> "_Model": ...
     def thresholds(self, vacuum: Vacuum, scale: Expr, keep: object) -> tuple[Expr, ...]: ...
@@ -69,10 +74,27 @@ def _plain(value: Value) -> _Number:
     return array if array.shape else array.item()
 
 
-def _matched(
-    high: _Model, vacuum: Vacuum, scale: float, keep: object
-) -> Callable[[Mapping[Expr, Value]], NDArray[np.float64]]:
-    """The matrix 1/α below a threshold, as a function of the couplings above it."""
+def _parted(
+    high: _Model, vacuum: Vacuum, values: Mapping[Expr, Value], keep: object
+) -> tuple[_Model, Vacuum]:
+    """A scale in `keep` needs numbers for the masses. Then all values but the gauge couplings are put in."""
+    model = high._lagrangian()
+    if not isinstance(vacuum, Vacuum) or read_keep(keep, model.members, vacuum.embedding).scale is None:
+        return high, vacuum
+
+    def number(z: complex) -> Expr:
+        return sympy.Add(*(sympy.Float(x) * unit for x, unit in ((z.real, 1), (z.imag, sympy.I)) if x))
+
+    rule = {
+        x: ImmutableMatrix(*y.shape, list(map(number, y.flat))) if y.shape else number(complex(y))
+        for x, y in values.items()
+        if x not in model.gauge.free_symbols
+    }
+    return high.subs(rule), vacuum.subs(rule)
+
+
+def _matched(high: _Model, vacuum: Vacuum, scale: float, keep: object) -> _Matching:
+    """The tree level with the thresholds."""
     mu = sympy.Dummy("mu", positive=True)
     thresholds, factors = high.thresholds(vacuum, mu, keep), cartan_data(vacuum.embedding.algebra).factors
     abelian = [n for n, factor in enumerate(factors) if factor.abelian]
@@ -85,9 +107,13 @@ def _matched(
     )
 
     def inverse(values: Mapping[Expr, Value]) -> NDArray[np.float64]:
+        at, random = {**values, mu: np.array(scale, complex)}, np.random.default_rng(0)
         with np.errstate(all="ignore"):
-            tree, shift = formulas({**values, mu: np.array(scale, complex)})
-        if not np.isfinite(shift).all() or np.abs(shift.imag).max() > _MISMATCH:
+            tree, shift = formulas(at)
+            # A mass that cancels is left as noise, so it moves with the last digits of the values.
+            _, near = formulas({x: y * random.normal(1, _NOISE, np.shape(y)) for x, y in at.items()})
+            steady = np.abs(shift - near).max() < _DRIFT
+        if not steady or np.abs(shift.imag).max() > _MISMATCH:
             raise CleGoError(
                 "at these values a heavy field is massless or tachyonic; choose another vacuum, or keep it"
             )
@@ -96,10 +122,45 @@ def _matched(
     return inverse
 
 
+def _fitted(
+    matched: _Matching,
+    wanted: NDArray[np.float64],
+    G: ImmutableMatrix,
+    given: Mapping[Expr, Value],
+    sizes: Sequence[Expr],
+) -> dict[Expr, Value]:
+    """The values that come nearest to a matrix 1/α. The missing gauge couplings vary, and some `sizes`."""
+    from scipy.optimize import least_squares
+
+    missing = sorted(G.free_symbols - given.keys(), key=str)
+    scaled = {x: given[x] for x in sizes}
+    scaled |= {g: np.sqrt(4 * pi / wanted.max() + 0j) for g in missing if g in G.diagonal()}
+    unknowns = [*scaled, *(g for g in missing if g not in scaled)]
+
+    def values(point: NDArray[np.float64]) -> dict[Expr, Value]:
+        moved = {x: scaled[x] * np.exp(t) if x in scaled else t + 0j for x, t in zip(unknowns, point)}
+        return {**given, **moved}
+
+    if not unknowns:
+        return dict(given)
+    fit = least_squares(
+        lambda point: (matched(values(point)) - wanted).ravel() / wanted.max(),
+        np.zeros(len(unknowns)),
+        xtol=1e-15,
+        ftol=1e-15,
+        gtol=1e-15,
+    )
+    if np.linalg.matrix_rank(fit.jac, _MISMATCH) < len(unknowns):
+        raise CleGoError(f"the matching does not fix all of {shown(unknowns)}; give fixed values for some")
+    return values(fit.x)
+
+
 class Running(Mapping[Expr, Callable[[ArrayLike], _Number]]):
     """Each coupling as a function of the scale. Called with a scale, it gives the values of all."""
 
     __slots__ = ("_stages", "_couplings")
+    # Functions cannot be compared.
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
     def __init__(self, stages: Sequence[Stage]) -> None:
         self._stages = tuple(stages)
@@ -123,11 +184,8 @@ class Running(Mapping[Expr, Callable[[ArrayLike], _Number]]):
         return {x: _plain(value) for x, value in self._values(scale).items()}
 
     def __getitem__(self, coupling: Expr) -> Callable[[ArrayLike], _Number]:
-        if coupling not in self._couplings:
-            raise NoCouplingError(
-                f"{shown(coupling)} did not run: it had no value, or has no beta function; choose from "
-                f"{shown(list(self))}"
-            )
+        if not isinstance(coupling, sympy.Basic) or coupling not in self._couplings:
+            raise no_coupling(coupling, self, "did not run: it had no value, or has no beta function")
 
         def function(scale: ArrayLike) -> _Number:
             scales = np.asarray(scale, object)
@@ -167,12 +225,14 @@ class Running(Mapping[Expr, Callable[[ArrayLike], _Number]]):
 
         `values` are those of any free symbols in the vevs.
         """
-        end, high, last = checked_scale(end), self.model, self._stages[-1].evolution
-        low = high.low_energy(vacuum, degree, keep)
-        known, general = last(last.end), low.general()
+        end, last = checked_scale(end), self._stages[-1].evolution
+        known = last(last.end)
         for x, value in checked_values({} if values is None else values).items():
             if known.setdefault(x, value) is not value:
                 raise CleGoError(f"{x} has its value from the running; leave it out of the values")
+        high, vacuum = _parted(self.model, vacuum, known, keep)
+        low = high.low_energy(vacuum, degree, keep)
+        general = low.general()
         inverse, G = _matched(high, vacuum, last.end, keep)(known), general._lagrangian().gauge
         if np.linalg.eigvalsh(inverse).min() <= 0:
             raise CleGoError("the thresholds make a 1/α negative; match at a scale near the heavy masses")
@@ -196,44 +256,33 @@ class Running(Mapping[Expr, Callable[[ArrayLike], _Number]]):
         end: SupportsFloat,
         values: Mapping[Expr, object] | None = None,
         keep: object = (),
+        solve_for: Expr | Sequence[Expr] = (),
     ) -> "Running":
         """Continue to `end` in a model that `vacuum` breaks to this one's algebra.
 
         `values` are those of its couplings and of the vevs' free symbols. The gauge couplings that they leave
-        out are solved for.
+        out are solved for. So are the sizes of those in `solve_for`, whose values are first guesses.
         """
-        from scipy.optimize import least_squares
-
         if not hasattr(model, "thresholds"):
             raise CleGoError(f"{shown(model)} is no Model; give the one above the threshold")
-        end, stage, given = (
-            checked_scale(end),
-            self._stages[-1],
-            checked_values({} if values is None else values),
-        )
-        scale = stage.evolution.end
-        matched, [wanted] = _matched(model, vacuum, scale, keep), stage.inverse_couplings([scale])
+        end, stage = checked_scale(end), self._stages[-1]
+        given, scale = checked_values({} if values is None else values), stage.evolution.end
+        sizes = list(solve_for) if isinstance(solve_for, list | tuple) else [solve_for]
+        for x in (x for x in sizes if not isinstance(x, sympy.Basic) or not np.any(given.get(x, 0))):
+            raise CleGoError(f"to solve for {shown(x)}, give a first guess other than 0 among the values")
+        fixed = {x: y for x, y in given.items() if x not in sizes}
+        matched = _matched(*_parted(model, vacuum, fixed, keep), scale, keep)
         if (unbroken := vacuum.embedding.algebra) != self.model.algebra:
             raise CleGoError(f"this vacuum leaves {unbroken}, not {self.model.algebra}; choose another")
-        high = model._lagrangian()
-        free = sorted(high.gauge.free_symbols - given.keys(), key=str)
-
-        def mismatch(couplings: NDArray[np.float64]) -> NDArray[np.float64]:
-            return (matched(given | dict(zip(free, couplings + 0j))) - wanted).ravel() / wanted.max()
-
-        found = np.array([(4 * pi / wanted.max()) ** 0.5 * (g in high.gauge.diagonal()) for g in free])
-        if free:
-            fit = least_squares(mismatch, found, xtol=1e-15, ftol=1e-15, gtol=1e-15)
-            found = np.where([g in high.gauge.diagonal() for g in free], abs(fit.x), fit.x)
-            if np.linalg.matrix_rank(fit.jac, _MISMATCH) < len(free):
-                raise CleGoError(f"the matching does not fix all of {shown(free)}; give values for some")
-        if np.abs(errors := mismatch(found)).max() > _MISMATCH:
+        high, [wanted] = model._lagrangian(), stage.inverse_couplings([scale])
+        found = _fitted(matched, wanted, high.gauge, given, sizes)
+        if (error := np.abs(matched(found) - wanted).max()) > _MISMATCH * wanted.max():
             raise CleGoError(
-                f"the gauge couplings do not match at {scale:.6g}: 1/α is off by up to "
-                f"{np.abs(errors).max() * wanted.max():.3g}; choose another scale, or other values"
+                f"the gauge couplings do not match at {scale:.6g}: 1/α is off by up to {error:.3g}; choose "
+                "another scale or other values, or name heavy masses in solve_for"
             )
         couplings = known_couplings(high)
-        start = {x: y for x, y in given.items() if x in couplings} | dict(zip(free, found + 0j))
+        start = {x: y for x, y in found.items() if x in couplings}
         return self._then(model, start, end, (vacuum.embedding, False))
 
 

@@ -10,7 +10,7 @@ from operator import mul
 from typing import NamedTuple
 
 import sympy
-from sympy import Add, Expr, ImmutableMatrix, MatAdd, MatMul, MatrixExpr, MatrixSymbol, Trace, ZeroMatrix
+from sympy import Expr, ImmutableMatrix, MatAdd, MatMul, MatrixExpr, MatrixSymbol, Trace, ZeroMatrix
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ...exact.numbers import Number, conjugate, from_terms
@@ -44,6 +44,12 @@ def symmetries(expr: Expr) -> dict[MatrixSymbol, int]:
         diagonal = {(i, i) for i in range(Y.rows)}
         signs[Y] = 0 if upper is None else -1 if places[Y] == upper else int(places[Y] == upper | diagonal)
     return signs
+
+
+def tidy_with_traces(expr: Expr) -> Expr:
+    """As `tidy`, with each trace as a variable of its own."""
+    hidden = {x: sympy.Dummy() for x in sorted(expr.atoms(Trace), key=str)}
+    return tidy(expr.xreplace(hidden)).xreplace({symbol: x for x, symbol in hidden.items()})
 
 
 class Coefficients:
@@ -105,9 +111,11 @@ class Coefficients:
                     [(not x.conjugated, x) for x in turn[1]],
                 ),
             )
-            meaning = Trace(self.product(first))
-            self._mirrors[meaning] = lambda: self.trace(self.barred(first))
-            self._known["trace", word] = self.ring.convert(meaning) * (sign * ((-sign, first) not in turns))
+            spelling, factors = self.spelled(first)
+            meaning = Trace(MatMul(*factors) if factors[1:] else factors[0])
+            self._mirrors[meaning] = lambda: self.trace(self.barred(first)) * spelling
+            factor = sign * spelling * ((-sign, first) not in turns)
+            self._known["trace", word] = self.ring.convert(meaning) * factor
         return self._known["trace", word]
 
     def shape(self, letter: Letter) -> tuple[int, int]:
@@ -162,13 +170,16 @@ class Coefficients:
                 return None
         return dict(sorted(found.items()))
 
-    def product(self, word: Word) -> MatrixExpr:
-        factors = []
+    def spelled(self, word: Word) -> tuple[int, list[MatrixExpr]]:
+        """A word as a sign and SymPy's factors. A symmetry turns a conjugate into an adjoint."""
+        sign, factors = 1, []
         for symbol, conjugated, transposed in word:
             Y = self.symbols[symbol]
+            if conjugated and self.signs[symbol]:
+                sign, transposed = sign * self.signs[symbol], True
             plain, barred = (Y.T, Y.adjoint()) if transposed else (Y, Y.conjugate())
             factors.append(barred if conjugated else plain)
-        return MatMul(*factors) if len(factors) > 1 else factors[0]
+        return sign, factors
 
     def scalar(self, polynomial: Polynomial) -> Expr:
         return self.ring.expression(polynomial.terms())
@@ -177,10 +188,12 @@ class Coefficients:
         """A sum of words in SymPy."""
         terms = []
         for word in sorted(words, key=lambda word: (len(word), word)):
-            x, factors = finish(self.scalar(words[word])), [self.product((letter,)) for letter in word]
-            terms.append(self.product(word) if x == 1 else MatMul(*sympy.Mul.make_args(x), *factors))
+            sign, factors = self.spelled(word)
+            if (x := finish(self.scalar(words[word] * sign))) != 0:
+                factors = [*sympy.Mul.make_args(x)] * (x != 1) + factors
+                terms.append(MatMul(*factors) if factors[1:] else factors[0])
         return MatAdd(*terms) if len(terms) > 1 else terms[0] if terms else ZeroMatrix(*shape)
 
     def vanishes(self, words: Words) -> bool:
         """Whether a sum is zero, once quotients cancel and entries are multiplied out."""
-        return all(tidy(Add(self.scalar(x))) == 0 for x in words.values())
+        return all(tidy_with_traces(self.scalar(x)) == 0 for x in words.values())

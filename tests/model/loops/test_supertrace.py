@@ -68,6 +68,8 @@ def test_an_eigenvalue_that_crosses_zero_diverges_unless_regulated():
     for zero in 0, Float(0):
         with pytest.warns(VacuumWarning, match="diverge; give a regulator"):
             assert trace(M).diff(x, 2).subs(x, zero) is sympy.zoo
+    with pytest.warns(VacuumWarning, match="diverge; give a regulator"):
+        assert trace(M, mu).diff(x, 2).subs(x, 0).doit() is sympy.zoo
     regulated, expected = trace(M, 1, m).diff(x, 2).subs(x, 0), (f(2 + x) + f(m**2 + x)).diff(x, 2).subs(x, 0)
     assert (regulated.doit() - expected).expand() == 0 and abs(regulated.evalf() - expected) < 1e-14
 

@@ -89,6 +89,46 @@ def test_the_mssm(n):
     assert second["Ye"] == pytest.approx(total @ Ye)
 
 
+def test_the_nmssm():
+    """W = λ S Hu Hd + κ S³/3, against the formulas that SARAH generates for FlexibleSUSY."""
+    S, kappa = Field("S", SM.trivial), Symbol("kappa")
+    base = mssm(3).subs(mu, 0)
+    W = base.superpotential + lam * invariant(S, Hu, Hd) + kappa * invariant(S, S, S) / 3
+    model = Model(*base.fields, S, superpotential=W, gauge_couplings=base.gauge_couplings)
+    values = random_values(model.beta())
+    named, tr = {str(x): y for x, y in values.items()}, np.trace
+    first, second = (
+        {x: numeric(model.beta(loops), values)[x] / named[x] for x in ("lambda", "kappa")} for loops in (1, 2)
+    )
+    U, D, E = (named[Y] @ named[Y].conj().T for Y in ("Yu", "Yd", "Ye"))
+    x, y, z, s, k = (abs(named[name]) ** 2 for name in ("g1", "g2", "g3", "lambda", "kappa"))
+    t = tr(3 * U + 3 * D + E)
+    assert first == pytest.approx({"lambda": t + 4 * s + 2 * k - 3 * y - 3 / 5 * x, "kappa": 6 * (s + k)})
+    assert second["kappa"] == pytest.approx(
+        -6 * (4 * k * k + 4 * k * s + s * (2 * s + t - 3 * y - 3 / 5 * x))
+    )
+    expected = (
+        207 / 50 * x * x + 9 / 5 * x * y + 15 / 2 * y * y - 3 * tr(3 * U @ U + 3 * D @ D + 2 * U @ D + E @ E)
+    )
+    expected += 16 * z * tr(U + D) + 2 / 5 * x * tr(2 * U - D + 3 * E) - 8 * k * k
+    assert second["lambda"] == pytest.approx(expected + s * (6 * y + 6 / 5 * x - 3 * t - 12 * k - 10 * s))
+
+
+@pytest.mark.parametrize("upper", [True, False])
+def test_three_u1s_mix_in_either_triangle(upper):
+    """(G Gᵀ)⁻¹ changes by -2 Σ q qᵀ at one loop, and by -8 Σ q qᵀ |Gᵀq|² at two."""
+    algebra, charges = LieAlgebra("U(1)xU(1)xU(1)"), [(1, 2, 0), (0, 1, -3), (2, 1, 1)]
+    G = Matrix(3, 3, lambda i, j: Symbol(f"g{i}{j}", real=True) if (i <= j if upper else i >= j) else 0)
+    fields = [Field(f"X{n}", algebra.irrep(*q)) for n, q in enumerate(charges)]
+    model = Model(*fields, superpotential=0, gauge_couplings=[G])
+    point = {x: n for n, x in enumerate(G.values(), 1)}
+    at = G.xreplace(point)
+    for loops in 1, 2:
+        change, inverse = G.xreplace(dict(model.beta(loops))).xreplace(point), (at * at.T).inv()
+        parts = (q * q.T * (2 if loops == 1 else 8 * (at.T * q).norm() ** 2) for q in map(Matrix, charges))
+        assert inverse * (change * at.T + at * change.T) * inverse == sum(parts, sympy.zeros(3))
+
+
 @pytest.mark.parametrize("name", ["SU(2)", "SU(3)", pytest.param("G2", marks=pytest.mark.slow)])
 def test_n_equals_4_is_finite(name):
     """W = √2 g f ABC, where the structure constants have the norm √(C(G) dim G)."""
@@ -264,6 +304,54 @@ def test_matrices_in_any_spelling():
     assert found["lambda"] == pytest.approx(expected["lambda"])
     found = numeric(with_yukawa(2 * I * X.adjoint()).beta(), values | {X: (values[Y] / 2j).conj().T})
     assert 2j * found["X"].conj().T == pytest.approx(expected["Y"])
+
+
+@pytest.mark.parametrize("loops", [1, 2])
+def test_quotients_of_couplings_beside_matrices(loops):
+    plain, quotient = (mssm(2).subs(mu, x).beta(loops) for x in (mu, 1 / (1 + a)))
+    assert quotient[MatrixSymbol("Yu", 2, 2)].has(sympy.Trace)
+    values = random_values(quotient)
+    found, expected = numeric(quotient, values), numeric(plain, values | {mu: 1 / (1 + values[a])})
+    assert -found.pop("a") / (1 + values[a]) ** 2 == pytest.approx(expected.pop("mu"))
+    assert all(x == pytest.approx(expected[name]) for name, x in found.items())
+
+
+def test_a_vev_as_a_coupling_beside_matrices():
+    Y, v = MatrixSymbol("Y", 2, 3), Symbol("v", positive=True)
+    base = with_yukawa(Y)
+    plain, beta = (Model(*base.fields, potential=base.potential + x * h).beta() for x in (a, -2 * lam * v**2))
+    assert (2 * beta[lam] * v**2 + 4 * lam * v * beta[v] + plain[a].subs(a, -2 * lam * v**2)).expand() == 0
+
+
+@pytest.mark.parametrize("spec, sign", [(3, 1), (1, -1)])
+def test_a_symmetry_spells_conjugates_as_adjoints(spec, sign):
+    A, X, Y = families("A", H.irrep, 3), Field("X", H.irrep.algebra.irrep(spec)), MatrixSymbol("Y", 3, 3)
+    W = yukawa(Y, A, A, X)
+    words, entries = (Model(*x, X, superpotential=W).beta()[Y] for x in ([A], A))
+    assert not words.has(sympy.Transpose)
+    value = Matrix(3, 3, lambda i, j: i + I * j * j + 1)
+    at = {Y: (value + sign * value.T).as_immutable()}
+    assert (words.xreplace(at).doit() - entries.xreplace(at).doit()).expand().is_zero_matrix
+
+
+def test_keys_that_only_look_right():
+    Y = MatrixSymbol("Y", 2, 3)
+    beta = with_yukawa(Y).beta()
+    for key, message in [
+        (Symbol("g"), "positive=True"),
+        ("g", "name of"),
+        (Y[0, 1], "entry"),
+        ([g], "no coupling"),
+    ]:
+        assert key not in beta
+        with pytest.raises(CleGoError, match=message):
+            beta[key]
+
+
+def test_comparing_and_printing_what_is_not_known():
+    model = Model(H, potential=lam * h**2)
+    assert model.beta(2) == model.beta(2) != model.beta() == dict(model.beta())
+    assert r"\lambda & \text{not available}" in model.beta(2)._repr_latex_()
 
 
 def test_general_adds_only_what_runs():

@@ -5,13 +5,14 @@ from math import exp, log, pi, sqrt
 
 import numpy as np
 import pytest
-from sympy import MatrixSymbol, Rational, Symbol, symbols
+from sympy import MatrixSymbol, Rational, Symbol, symbols, zeros
 
 from sympy_clego import (
     CleGoError,
     Field,
     LieAlgebra,
     Model,
+    Vacuum,
     einsum,
     families,
     invariant,
@@ -68,7 +69,7 @@ def test_complex_matrices_there_and_back():
     up = mssm().run(AT_MZ | {Y: U @ D @ V}, MZ, 1e16, loops=2)
     assert up[Y](1e10) == pytest.approx(U @ mssm().run(AT_MZ | {Y: D}, MZ, 1e10, loops=2)[Y](1e10) @ V)
     assert mssm().run(up(1e16), 1e16, MZ, loops=2)[Y](MZ) == pytest.approx(U @ D @ V)
-    assert up[Y]([1e3, 1e4]).shape == (2, 3, 3)
+    assert up[Y]([1e3, 1e4]).shape == (2, 3, 3) and list(up) == [g3, g2, g1, Y]
 
 
 def test_a_landau_pole():
@@ -155,6 +156,54 @@ def test_the_scale_of_a_threshold_matters_only_at_higher_order():
         up.above(model, vacuum, 1e17, high | {mu: 1e18}, keep="(1,2,1/2)")
     lines = [line for line in plot_running(back).lines if not line.get_label().startswith("_")]
     assert lines[2].get_ydata()[0] == pytest.approx(second[2] * 3 / 5) and len(lines) == 4
+
+
+@cache
+def quarks():
+    """SU(3) with two pairs of triplets, whose masses are the singular values of a matrix."""
+    SU3, M = LieAlgebra("SU(3)"), MatrixSymbol("M", 2, 2)
+    Q, P = families("Q", SU3.irrep(3), 2), families("P", SU3.irrep("3bar"), 2)
+    return Model(Q, P, superpotential=yukawa(M, Q, P)), Vacuum(SU3.subalgebra(SU3), {}), M
+
+
+def test_a_scale_parts_the_light_from_the_heavy():
+    """1/α has the slopes 7, 8 and 9 over 2π, with two pairs, one and none."""
+    model, vacuum, M = quarks()
+    high = model.run({g: 0.5, M: np.array([[3, 4j], [4e-6, -3e-6j]]) * 2e9}, 1e12, 1e9)
+    middle = high.below(vacuum, 1e3, keep=1e7)
+    chain, heavy = middle.below(Vacuum(vacuum.embedding, {}), 100), np.linalg.svd(high[M](1e9))[1][0]
+    [light] = [abs(np.ravel(x)[0]) for key, x in middle(1e3).items() if key != g]
+    assert 1e4 < light < 2e4 and list(chain(100)) == [g]
+    slopes = 7 * log(1e12 / heavy) + 8 * log(heavy / light) + 9 * log(light / 100)
+    assert 4 * pi / chain[g](100) ** 2 == pytest.approx(16 * pi - slopes / (2 * pi))
+
+
+@pytest.mark.parametrize("corner", [0.3 * 0.7, 0.3 * 0.7 + 1e-13])
+def test_a_mass_that_cancels_is_no_threshold(corner):
+    model, vacuum, M = quarks()
+    running = model.run({g: 0.5, M: np.array([[1, 0.3], [0.7, corner]]) * 1e9}, 1e12, 1e9)
+    with pytest.raises(CleGoError, match="massless.*keep it"):
+        running.below(vacuum, 100)
+    assert len(running.below(vacuum, 100, keep=1e5).model.fields) == 2
+
+
+def test_the_heavy_masses_that_unify():
+    """The two conditions on SU(5)'s thresholds, in which M_X² M_S and the triplet's mass come apart."""
+    model, vacuum, guesses = su5()
+    model = model.subs({mu: 2 * Symbol("eta") * m / lam, MatrixSymbol("Y", 2, 2): zeros(2)})
+    guesses, up = {x: guesses[x] for x in (m, lam, Symbol("eta"))}, mssm().run(AT_MZ, MZ, 1e16)
+    with pytest.raises(CleGoError, match="do not match.*solve_for"):
+        up.above(model, vacuum, 1e17, guesses)
+    found = up.above(model, vacuum, 1e17, guesses, solve_for=[m, Symbol("eta")])(1e16)
+    spectrum = model.spectrum(vacuum).subs(found)
+    blocks = spectrum.vectors["(3,2,-5/6)"], spectrum.fermions["(1,3,0)"], spectrum.fermions["(3,1,-1/3)"]
+    X, S, T = (log(max(block.masses_squared) / MZ**2) / 2 for block in blocks)
+    a3, a2, a1 = 4 * pi / np.array(list(AT_MZ.values())) ** 2 * [1, 1, 3 / 5]
+    assert 3 * a2 - 2 * a3 - a1 == pytest.approx(12 / 5 * T / (2 * pi))
+    assert 5 * a1 - 3 * a2 - 2 * a3 == pytest.approx(12 * (2 * X + S) / (2 * pi))
+    for unknowns, message in [(list(guesses), "does not fix all"), (mu, "first guess"), ("m", "first guess")]:
+        with pytest.raises(CleGoError, match=message):
+            up.above(model, vacuum, 1e17, guesses, solve_for=unknowns)
 
 
 @pytest.mark.slow
