@@ -247,7 +247,13 @@ def _tidy(x: Expr) -> Expr:
     if (number := from_sympy(x)) is not None:
         return to_sympy(number)
     rational = not x.has(Float) and all(y.exp.is_Integer or y.base.is_Rational for y in x.atoms(sympy.Pow))
-    return sympy.factor(x) if rational and sympy.count_ops(x) < _MOST_OPERATIONS else x
+    if not rational or sympy.count_ops(x) >= _MOST_OPERATIONS:
+        return x
+    if not x.has(sympy.I):
+        return sympy.factor(x)
+    unit = sympy.Dummy()  # Over the Gaussian rationals, factoring takes minutes.
+    top, bottom = (part.expand().xreplace({sympy.I: unit}) for part in x.as_numer_denom())
+    return sympy.factor(top / bottom).xreplace({unit: sympy.I})
 
 
 class _Formulas(_Sum[Expr]):

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import mpmath
@@ -17,7 +18,7 @@ from ...breaking.vacuum import VacuumWarning
 from ...fields.expansion import SINGULAR
 from ...support.arguments import shown
 from ...support.errors import CleGoError
-from ...symbolic.balls import generic_point
+from ...symbolic.balls import generic_point, parts_of
 from .spectral import (
     DOUBLE,
     Packed,
@@ -88,6 +89,19 @@ class Supertrace(sympy.Function):
     def _eval_evalf(self, bits: int) -> Expr | None:
         scale, regulator, *terms = self.args
         return numeric_value(scale, regulator, terms, bits, float_bits(self)) if self.is_number else None
+
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> Expr | None:
+        """The chains share most of their entries, and each is changed once."""
+
+        @cache
+        def changed(x: Packed) -> Packed:
+            if not (x.is_Add or x.is_Mul or isinstance(x, Tuple)):
+                return x.subs(old, new) if x.has(old) else x
+            return x if (args := tuple(map(changed, x.args))) == x.args else x.func(*args)
+
+        if not isinstance(old, sympy.Symbol | sympy.MatrixSymbol):
+            return None
+        return self if (args := tuple(map(changed, self.args))) == self.args else Supertrace(*args)
 
     def _eval_derivative(self, x: Expr) -> Expr | None:
         scale, regulator, *terms = self.args
@@ -234,11 +248,12 @@ def _checked(term: Any) -> list[Packed]:
 
 def generic_values(expr: sympy.Basic) -> dict[Expr, Expr]:
     """A pseudorandom number for each symbol, entry of a matrix, and undefined function."""
-    unknown = sorted(expr.atoms(MatrixElement, AppliedUndef, sympy.Derivative), key=str)
+    parts = parts_of(expr)
+    unknown = [x for x in parts if isinstance(x, MatrixElement | AppliedUndef | sympy.Derivative)]
     named = {x: sympy.Symbol(f"<{x}>") for x in unknown}
-    symbols = {x for x in expr.free_symbols if x.is_Symbol} | set(named.values())
+    symbols = {x for x in parts if x.is_Symbol} | set(named.values())
     at = generic_point(symbols)
-    at |= {x: sympy.re(at[x]) for x in symbols if x.is_real is None and not expr.has(x.conjugate())}
+    at |= {x: sympy.re(at[x]) for x in symbols if x.is_real is None and x.conjugate() not in parts}
     return at | {x: at[symbol] for x, symbol in named.items()}
 
 

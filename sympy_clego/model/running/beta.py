@@ -14,6 +14,7 @@ import sympy
 from sympy import Expr, ImmutableMatrix, MatrixSymbol, S, Symbol
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from ...breaking.rank import digits_of
 from ...exact.numbers import from_terms
 from ...exact.polynomials import Polynomial
 from ...fields.algebra.normal import tidy
@@ -22,6 +23,7 @@ from ...fields.invariants.combination import Term
 from ...support.arguments import shown, whole
 from ...support.cache import job
 from ...support.errors import CleGoError
+from ...symbolic.balls import floats_in
 from .coefficients import Coefficients, Letter, Words, tidy_with_traces
 from .loops import Loops
 from .terms import Block, Lagrangian, is_leading, stem
@@ -266,7 +268,10 @@ def beta_functions(model: Lagrangian, loops: int) -> BetaFunctions:
         raise CleGoError(
             f"beta functions are known at 1 and 2 loops, not {shown(loops)}; choose one of those"
         )
-    theory = Theory(model)
+    # Elimination needs exact zeros, so floats count as the fractions that they stand for.
+    fractions = {x: sympy.nsimplify(x, rational=True) for x in floats_in(model.terms, model.gauge)}
+    model = model._replace(terms=model.terms.xreplace(fractions), gauge=model.gauge.xreplace(fractions))
+    theory, digits = Theory(model), digits_of(*fractions)
     algebra, order = theory.coefficients, Loops(theory, int(loops))
     for g in sorted(model.gauge.free_symbols & sympy.Tuple(*theory.terms.values()).free_symbols, key=str):
         raise CleGoError(
@@ -280,7 +285,10 @@ def beta_functions(model: Lagrangian, loops: int) -> BetaFunctions:
     if not linear:
         _solve(algebra, _at_a_point(algebra, equations))
     solved |= _solve(algebra, equations)
-    finish: Callable[[Expr], Expr] = S if linear else tidy_with_traces
+
+    def finish(x: Expr) -> Expr:
+        x = x if linear else tidy_with_traces(x)
+        return x.evalf(digits) if digits else x
 
     def written(x: _Unknown) -> Expr:
         if isinstance(x, Letter):

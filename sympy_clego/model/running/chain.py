@@ -4,6 +4,7 @@ At a threshold the terms are matched at tree level, and the gauge couplings at o
 1/α = 4π (G Gᵀ)⁻¹ over the factors changes by -λ/12π.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate
 from math import pi
@@ -20,6 +21,7 @@ from ...support.errors import CleGoError
 from ...symbolic.algebra import LieAlgebra
 from ...symbolic.embeddings.embedding import Embedding
 from ...symbolic.inner import cartan_data
+from ...symbolic.irrep import Irrep
 from ..low.keep import read_keep
 from ..low.matching import inverse_squares
 from .beta import known_couplings, no_coupling
@@ -70,7 +72,7 @@ def _inverse(G: Value) -> NDArray[np.float64]:
 
 
 def _plain(value: Value) -> _Number:
-    array = np.asarray(value if value.imag.any() else value.real)
+    array: Value = np.asarray(value if value.imag.any() else value.real)
     return array if array.shape else array.item()
 
 
@@ -120,6 +122,20 @@ def _matched(high: _Model, vacuum: Vacuum, scale: float, keep: object) -> _Match
         return 4 * pi * tree.real - shift.real / (12 * pi)
 
     return inverse
+
+
+def _check_light_fields(light: Lagrangian, below: Lagrangian) -> None:
+    """What the thresholds leave out must be what ran. Singlets do not matter."""
+    excess = Counter[tuple[Irrep, str]]()
+    for sign, model in (1, light), (-1, below):
+        for F in (F for F in model.members if F.irrep != F.irrep.algebra.trivial):
+            kind = "superfields" if model.supersymmetric else "fermions" if F.fermion else "scalars"
+            excess[min(F.irrep, F.irrep.conjugate(), key=str), kind] += sign * (2 - F.real)
+    for (irrep, kind), count in (item for item in excess.items() if item[1]):
+        raise CleGoError(
+            f"this vacuum leaves {'more' if count > 0 else 'fewer'} light {kind} in the {irrep} or its "
+            "conjugate than ran below it; mend the fields of a model, or keep"
+        )
 
 
 def _fitted(
@@ -271,9 +287,11 @@ class Running(Mapping[Expr, Callable[[ArrayLike], _Number]]):
         for x in (x for x in sizes if not isinstance(x, sympy.Basic) or not np.any(given.get(x, 0))):
             raise CleGoError(f"to solve for {shown(x)}, give a first guess other than 0 among the values")
         fixed = {x: y for x, y in given.items() if x not in sizes}
-        matched = _matched(*_parted(model, vacuum, fixed, keep), scale, keep)
+        parted, vacuum = _parted(model, vacuum, fixed, keep)
+        matched = _matched(parted, vacuum, scale, keep)
         if (unbroken := vacuum.embedding.algebra) != self.model.algebra:
             raise CleGoError(f"this vacuum leaves {unbroken}, not {self.model.algebra}; choose another")
+        _check_light_fields(parted.low_energy(vacuum, 2, keep)._lagrangian(), stage.evolution.model)
         high, [wanted] = model._lagrangian(), stage.inverse_couplings([scale])
         found = _fitted(matched, wanted, high.gauge, given, sizes)
         if (error := np.abs(matched(found) - wanted).max()) > _MISMATCH * wanted.max():

@@ -99,6 +99,20 @@ def test_the_closed_form_leaves_hard_blocks_alone():
     assert (both.doit() - trace(HARD, mu) - 3 * f(x**2 + 1, mu)).expand() == 0
 
 
+def test_the_closed_form_with_complex_entries():
+    z = x + I * y
+    curvature = trace(Matrix([[5, z**2], [z.conjugate() ** 2, 5]])).diff(x, y)
+    assert not curvature.doit().has(Supertrace)
+    assert abs((curvature.doit().subs({x: 1, y: 1}) - curvature.subs({x: 1, y: 1})).evalf()) < 1e-13
+
+
+def test_matrices_are_substituted_as_a_whole():
+    Y = sympy.MatrixSymbol("Y", 2, 2)
+    M = Matrix([[1, I], [2, 3]])
+    found = trace(Y.as_explicit() * Y.as_explicit().H, mu).subs({Y: M, mu: 1})
+    assert abs((found - trace(M * M.H)).evalf()) < 1e-13
+
+
 def test_series_and_limits():
     assert (trace(2 + x).series(x, 0, 3) - f(2 + x).series(x, 0, 3)).expand().removeO() == 0
     assert sympy.limit(trace(mu) / mu**2 - log(mu), mu, 0) == -C

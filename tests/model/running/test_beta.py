@@ -89,6 +89,7 @@ def test_the_mssm(n):
     assert second["Ye"] == pytest.approx(total @ Ye)
 
 
+@pytest.mark.slow
 def test_the_nmssm():
     """W = λ S Hu Hd + κ S³/3, against the formulas that SARAH generates for FlexibleSUSY."""
     S, kappa = Field("S", SM.trivial), Symbol("kappa")
@@ -332,6 +333,19 @@ def test_a_symmetry_spells_conjugates_as_adjoints(spec, sign):
     value = Matrix(3, 3, lambda i, j: i + I * j * j + 1)
     at = {Y: (value + sign * value.T).as_immutable()}
     assert (words.xreplace(at).doit() - entries.xreplace(at).doit()).expand().is_zero_matrix
+
+
+def test_floats_in_the_terms_give_floats():
+    Y = MatrixSymbol("Y", 2, 3)
+    base = with_yukawa(Y)
+    exact, rounded = (
+        Model(*base.fields, potential=base.potential.subs(lam, lam / k) + a**2 * h / k).beta()
+        for k in (3, 3.0)
+    )
+    assert rounded[lam].has(sympy.Float) and not exact[lam].has(sympy.Float)
+    values = random_values(exact)
+    expected = numeric(exact, values)
+    assert all(x == pytest.approx(expected[name]) for name, x in numeric(rounded, values).items())
 
 
 def test_keys_that_only_look_right():

@@ -118,12 +118,12 @@ def test_refusals(call, message):
 
 
 @cache
-def su5():
+def su5(n=2):
     SU5 = LieAlgebra("SU(5)")
     S, H, Hb = Field("S", SU5.irrep(24)), Field("H", SU5.irrep(5)), Field("Hb", SU5.irrep("5bar"))
-    T, F = families("T", SU5.irrep(10), 2), families("F", SU5.irrep("5bar"), 2)
+    T, F = families("T", SU5.irrep(10), n), families("F", SU5.irrep("5bar"), n)
     W = m * einsum("ij,ji", S, S) + lam * einsum("ij,jk,ki", S, S, S) + mu * invariant(Hb, H)
-    W += Symbol("eta") * einsum("i,ij,j", Hb, S, H) + yukawa(MatrixSymbol("Y", 2, 2), T, F, Hb)
+    W += Symbol("eta") * einsum("i,ij,j", Hb, S, H) + yukawa(MatrixSymbol("Y", n, n), T, F, Hb)
     model = Model(S, H, Hb, T, F, superpotential=W)
     values = {
         g: 0.7,
@@ -163,7 +163,11 @@ def quarks():
     """SU(3) with two pairs of triplets, whose masses are the singular values of a matrix."""
     SU3, M = LieAlgebra("SU(3)"), MatrixSymbol("M", 2, 2)
     Q, P = families("Q", SU3.irrep(3), 2), families("P", SU3.irrep("3bar"), 2)
-    return Model(Q, P, superpotential=yukawa(M, Q, P)), Vacuum(SU3.subalgebra(SU3), {}), M
+    return (
+        Model(Q, P, Field("N", SU3.trivial), superpotential=yukawa(M, Q, P)),
+        Vacuum(SU3.subalgebra(SU3), {}),
+        M,
+    )
 
 
 def test_a_scale_parts_the_light_from_the_heavy():
@@ -184,14 +188,17 @@ def test_a_mass_that_cancels_is_no_threshold(corner):
     running = model.run({g: 0.5, M: np.array([[1, 0.3], [0.7, corner]]) * 1e9}, 1e12, 1e9)
     with pytest.raises(CleGoError, match="massless.*keep it"):
         running.below(vacuum, 100)
-    assert len(running.below(vacuum, 100, keep=1e5).model.fields) == 2
+    assert len(running.below(vacuum, 100, keep=1e5).model.fields) == 3
 
 
+@pytest.mark.slow
 def test_the_heavy_masses_that_unify():
     """The two conditions on SU(5)'s thresholds, in which M_X² M_S and the triplet's mass come apart."""
-    model, vacuum, guesses = su5()
-    model = model.subs({mu: 2 * Symbol("eta") * m / lam, MatrixSymbol("Y", 2, 2): zeros(2)})
+    untuned, vacuum, guesses = su5(3)
+    model = untuned.subs({mu: 2 * Symbol("eta") * m / lam, MatrixSymbol("Y", 3, 3): zeros(3)})
     guesses, up = {x: guesses[x] for x in (m, lam, Symbol("eta"))}, mssm().run(AT_MZ, MZ, 1e16)
+    with pytest.raises(CleGoError, match=r"fewer light superfields in the \(1,2,-1/2\)"):
+        up.above(untuned, vacuum, 1e17, guesses | {mu: 1e16})
     with pytest.raises(CleGoError, match="do not match.*solve_for"):
         up.above(model, vacuum, 1e17, guesses)
     found = up.above(model, vacuum, 1e17, guesses, solve_for=[m, Symbol("eta")])(1e16)
