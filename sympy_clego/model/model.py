@@ -201,7 +201,9 @@ class Model(Displayed):
             return tune(self._lagrangian(), vacuum, spec, parameter)
 
     def _lagrangian(self) -> Lagrangian:
-        return Lagrangian(self._fields, self._terms, self._supersymmetric, self._coupling_matrix)
+        return Lagrangian(
+            self.algebra, self._fields, self._terms, self._supersymmetric, self._coupling_matrix
+        )
 
     def beta(self, loops: int = 1) -> Mapping[Expr, Expr]:
         """For each coupling, the coefficient of (16π²)^-loops in μ d/dμ.

@@ -224,7 +224,7 @@ def _at_a_point(algebra: Coefficients, equations: Sequence[_Equation]) -> Iterat
 
 
 def _gauge_equations(order: Loops) -> Iterator[_Equation]:
-    G, factors = order.model.gauge, order.model.members[0].irrep.algebra.factors
+    G, factors = order.model.gauge, order.model.algebra.factors
 
     def subject(m: int, n: int) -> str:
         return f"the gauge field of {factors[m]}" if m == n else f"the kinetic mixing of factors {m} and {n}"

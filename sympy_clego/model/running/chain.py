@@ -128,7 +128,7 @@ def _check_light_fields(light: Lagrangian, below: Lagrangian) -> None:
     """What the thresholds leave out must be what ran. Singlets do not matter."""
     excess = Counter[tuple[Irrep, str]]()
     for sign, model in (1, light), (-1, below):
-        for F in (F for F in model.members if F.irrep != F.irrep.algebra.trivial):
+        for F in (F for F in model.members if F.irrep != model.algebra.trivial):
             kind = "superfields" if model.supersymmetric else "fermions" if F.fermion else "scalars"
             excess[min(F.irrep, F.irrep.conjugate(), key=str), kind] += sign * (2 - F.real)
     for (irrep, kind), count in (item for item in excess.items() if item[1]):

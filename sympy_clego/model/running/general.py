@@ -150,7 +150,7 @@ def _order(item: _Place) -> tuple[object, ...]:
 
 def _gauge(model: Lagrangian, mixing: bool, used: set[str]) -> tuple[ImmutableMatrix, dict[Expr, Expr]]:
     """A gauge coupling that is an independent symbol stays."""
-    algebra, G = model.members[0].irrep.algebra, model.gauge
+    algebra, G = model.algebra, model.gauge
     abelian = [n for n, factor in enumerate(cartan_data(algebra).factors) if factor.abelian]
     places = [(m, n) for m in abelian for n in abelian if mixing and (m < n if G.is_upper else m > n)]
     names = default_couplings(algebra, map(Symbol, used))
@@ -192,7 +192,7 @@ def _through_kahler(theory: Theory) -> Iterator[Term]:
 
 def _orders(first: Loops) -> Iterator[Loops]:
     """Those at which U(1)s may begin to mix: orthogonal charges put it off only until two loops."""
-    if sum(factor.abelian for factor in cartan_data(first.theory.bosons[0].irrep).factors) > 1:
+    if sum(factor.abelian for factor in cartan_data(first.model.algebra).factors) > 1:
         yield first
         yield Loops(first.theory, 2)
 

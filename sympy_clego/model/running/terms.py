@@ -18,6 +18,7 @@ from ...fields.invariants.form import Form
 from ...fields.relations import has_bare_components
 from ...support.arguments import shown
 from ...support.errors import CleGoError
+from ...symbolic.algebra import LieAlgebra
 from ...symbolic.numbers import to_sympy
 from ...symbolic.ring import Ring
 from .diagrams import Network
@@ -27,6 +28,7 @@ from .slices import arrangements
 class Lagrangian(NamedTuple):
     """What a `Model` consists of."""
 
+    algebra: LieAlgebra
     fields: tuple[Field | Fields, ...]
     terms: Expr
     supersymmetric: bool

@@ -40,7 +40,7 @@ class Theory(Network):
     """
 
     def __init__(self, model: Lagrangian) -> None:
-        self.model, algebra = model, model.members[0].irrep.algebra
+        self.model, algebra = model, model.algebra
         meanings = {} if model.supersymmetric else real_couplings(model.terms)
         self.real = {x for x in parameters(model.terms) if meanings.get(x, x).is_real}
         #: The one leg that may stand for each set of families.
