@@ -163,11 +163,7 @@ def quarks():
     """SU(3) with two pairs of triplets, whose masses are the singular values of a matrix."""
     SU3, M = LieAlgebra("SU(3)"), MatrixSymbol("M", 2, 2)
     Q, P = families("Q", SU3.irrep(3), 2), families("P", SU3.irrep("3bar"), 2)
-    return (
-        Model(Q, P, Field("N", SU3.trivial), superpotential=yukawa(M, Q, P)),
-        Vacuum(SU3.subalgebra(SU3), {}),
-        M,
-    )
+    return Model(Q, P, superpotential=yukawa(M, Q, P)), Vacuum(SU3.subalgebra(SU3), {}), M
 
 
 def test_a_scale_parts_the_light_from_the_heavy():
@@ -188,7 +184,7 @@ def test_a_mass_that_cancels_is_no_threshold(corner):
     running = model.run({g: 0.5, M: np.array([[1, 0.3], [0.7, corner]]) * 1e9}, 1e12, 1e9)
     with pytest.raises(CleGoError, match="massless.*keep it"):
         running.below(vacuum, 100)
-    assert len(running.below(vacuum, 100, keep=1e5).model.fields) == 3
+    assert len(running.below(vacuum, 100, keep=1e5).model.fields) == 2
 
 
 @pytest.mark.slow
