@@ -4,7 +4,8 @@ FLINT stores an exponent of every variable in every term, which is slow and larg
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from math import gcd, lcm
+from functools import reduce
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from flint import fmpq
 
 from ..support.limits import check_limit
 from ..support.progress import progress
-from .arrays import WORD, Array, bounds, integers, ranges, size_in_bytes
+from .arrays import WORD, Array, bounds, collect, entrywise, integers, largest, ranges, size_in_bytes
 from .numbers import Number, from_terms, terms
 from .tables import Table
 
@@ -50,32 +51,18 @@ def encoded(rows: Sequence[Array], base: int, size: int) -> Array:
     return codes
 
 
-def _merged(codes: Array, values: Array) -> tuple[Array, Array]:
-    """The distinct codes in order, with the sums of their values, where those are not 0."""
-    bits = len(codes).bit_length()
-    if codes.dtype != object and _largest(codes) << bits < WORD:  # Sorting is much faster than argsort.
-        codes = np.sort(codes << bits | np.arange(len(codes)))
-        codes, order = codes >> bits, codes & (1 << bits) - 1
-    else:
-        codes = codes[order := codes.argsort()]
-    firsts = np.flatnonzero(np.concatenate([[True], codes[1:] != codes[:-1]])[: len(codes)])
-    sums = np.add.reduceat(values[order], firsts)
-    kept = sums != 0
-    return codes[firsts[kept]], sums[kept]
-
-
 def _collected(
     summands: Iterable[tuple[list[Array], Array]], degree: int, base: int, factor: fmpq
 ) -> Monomials:
     """The sum of batches of terms, each as its entries and variables, below `base`, and its values."""
     stack = [(encoded([np.zeros(0, np.int64)] * (degree + 1), base, 0), np.zeros(0, np.int64))]
     for rows, values in summands:
-        stack.append(_merged(encoded(rows, base, len(values)), values))
+        stack.append(collect(encoded(rows, base, len(values)), values))
         if sum(len(x) for x, _ in stack[1:]) > max(len(stack[0][0]), _PRODUCTS_AT_ONCE):
-            stack = [_merged(*map(np.concatenate, zip(*stack)))]
+            stack = [collect(*map(np.concatenate, zip(*stack)))]
             check_limit("terms", len(stack[0][0]) // 2, "this polynomial")
     alone = len(stack) == 2 and not len(stack[0][0])
-    codes, values = stack[1] if alone else _merged(*map(np.concatenate, zip(*stack)))
+    codes, values = stack[1] if alone else collect(*map(np.concatenate, zip(*stack)))
     variables = np.zeros((degree, len(codes)), np.int32)
     for row in variables[::-1]:
         codes, row[:] = codes // base, codes % base
@@ -87,10 +74,6 @@ def _collected(
 
 def _base(*arrays: Array) -> int:
     return 1 + max(int(x.max(initial=0)) for x in arrays)
-
-
-def _largest(values: Array) -> int:
-    return int(np.abs(values).max(initial=0))
 
 
 def from_rationals(
@@ -108,9 +91,9 @@ def combination(coefficients: Sequence[fmpq], vectors: Sequence[Monomials]) -> M
     factors = [x * vector.factor for x, vector in zip(coefficients, vectors)]
     if len(vectors) == 1 and factors[0]:
         return vectors[0]._replace(factor=factors[0])
-    unit = fmpq(gcd(*(int(x.p) for x in factors)) or 1, lcm(*(int(x.q) for x in factors)))
+    unit = reduce(fmpq.gcd, factors, fmpq(0)) or fmpq(1)
     scaled = [(int((x / unit).p), vector) for x, vector in zip(factors, vectors) if len(vector.value)]
-    kind = np.int64 if sum(abs(x) * _largest(vector.value) for x, vector in scaled) < WORD else object
+    kind = np.int64 if sum(abs(x) * largest(vector.value) for x, vector in scaled) < WORD else object
     summands = (([vector.entry, *vector.variables], vector.value.astype(kind) * x) for x, vector in scaled)
     base = _base(*(x for vector in vectors for x in vector[:2]))
     return _collected(summands, len(vectors[0].variables), base, unit)
@@ -142,8 +125,8 @@ def applied(table: Table, left: Monomials, right: Monomials = ONE) -> Monomials:
     check_limit("terms", int((heights * widths).max(initial=0)) // _COLLISIONS, "this polynomial")
     # A monomial arises at most once from an entry of the table and a term of either factor.
     summands = min(total, len(k) << min(len(left.variables) + len(right.variables), 62))
-    largest = _largest(table.value) // common * _largest(left.value) * _largest(right.value)
-    kind = np.int64 if largest * summands < WORD else object
+    bound = largest(table.value) // common * largest(left.value) * largest(right.value)
+    kind = np.int64 if bound * summands < WORD else object
     numbers = (table.value // common).astype(kind if total else object)
 
     def batches(ends: Array) -> Iterator[slice]:
@@ -197,11 +180,10 @@ def rescaled(vector: Monomials, radicands: Sequence[int], factor: Number) -> Par
 
 def _weighted(vector: Monomials, kinds: Array, count: int, weights: Mapping[int, fmpq]) -> Monomials:
     """The terms of some kinds, each times the weight of its kind."""
-    unit = fmpq(gcd(*(int(x.p) for x in weights.values())), lcm(*(int(x.q) for x in weights.values())))
+    unit = reduce(fmpq.gcd, weights.values(), fmpq(0))
     whole = integers([int((weights.get(n, 0) / unit).p) for n in range(count)])
     kept = np.flatnonzero(whole[kinds])
-    kind = np.int64 if _largest(whole) * _largest(vector.value) < WORD else object
-    values = vector.value[kept].astype(kind) * whole[kinds[kept]]
+    values = entrywise(vector.value[kept], whole[kinds[kept]])
     return Monomials(vector.entry[kept], vector.variables[:, kept], values, vector.factor * unit)
 
 
@@ -209,7 +191,7 @@ def gradient(polynomial: Monomials) -> Monomials:
     """The vector whose entry n is the derivative by variable n."""
     variables, degree = polynomial.variables, len(polynomial.variables)
     values = (
-        polynomial.value if _largest(polynomial.value) * degree < WORD else polynomial.value.astype(object)
+        polynomial.value if largest(polynomial.value) * degree < WORD else polynomial.value.astype(object)
     )
     summands = (([variables[n], *np.delete(variables, n, axis=0)], values) for n in range(degree))
     return _collected(summands, degree - 1, _base(variables), polynomial.factor)

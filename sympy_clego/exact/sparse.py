@@ -39,11 +39,6 @@ def apply(operator: Operator | Mapping[Any, Vector], vector: Vector) -> Vector:
     return image
 
 
-def commutator(a: Operator, b: Operator) -> list[Vector]:
-    """ab - ba."""
-    return [add(apply(a, y), -1, apply(b, x)) if x or y else x for x, y in zip(a, b)]
-
-
 def primitive(vector: Vector) -> dict[Any, int]:
     """The positive multiple of a rational vector whose entries are coprime integers."""
     denominator = lcm(*(int(x.denominator) for x in vector.values()))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from ..exact.arrays import WORD, Array, bounds, integers, objects, size_in_bytes
+from ..exact.arrays import Array, bounds, entrywise, integers, largest, objects, size_in_bytes
 from ..exact.numbers import rational_root
 from ..exact.rows import Rows
 from ..exact.sparse import apply, primitive, scaled
@@ -46,12 +46,6 @@ def _irreps(channel: Channel) -> tuple[Labels, Labels, Labels]:
 def shape(channel: Channel) -> tuple[int, ...]:
     """The number of states of each leg."""
     return tuple(dimension(channel.algebra, labels) for labels in _irreps(channel))
-
-
-def entrywise(x: Array, y: Array) -> Array:
-    """The product of two arrays of integers; on machine words if it fits."""
-    fits = int(np.abs(x).max()) * int(np.abs(y).max()) < WORD
-    return np.multiply(x, y, dtype=np.int64 if fits else object, casting="unsafe")
 
 
 def squared_norms(row: Array, x: Array, weight: Array, size: int) -> list[int]:
@@ -96,7 +90,7 @@ def _first_slice(channel: Channel, leg: int) -> tuple[HighestState, fmpq]:
 
 def _compact(x: Array) -> Array:
     """A copy in the shortest type that holds the integers."""
-    return x.astype(object if x.dtype == object else np.min_scalar_type(-1 - int(np.abs(x).max())))
+    return x.astype(object if x.dtype == object else np.min_scalar_type(-1 - largest(x)))
 
 
 def _descended(channel: Channel, leg: int, states: Array) -> Iterator[_Slice]:

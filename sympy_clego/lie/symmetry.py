@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from flint import fmpq
 
-from ..exact.arrays import Array, integers, size_in_bytes
+from ..exact.arrays import Array, entrywise, integers, size_in_bytes
 from ..exact.modular import points
 from ..exact.numbers import rational_root
 from ..exact.tables import Table, summed
@@ -24,7 +24,7 @@ from .couplings.channel import Channel
 from .couplings.sizes import allowed_entries, rough_entries, size_bound
 from .modules.conjugation import conjugation
 from .modules.module import check_states, module
-from .slices import entrywise, lowest_state, shape, slices, squared_norms, top_square
+from .slices import lowest_state, shape, slices, squared_norms, top_square
 from .triples import nested_top
 
 # An entry and a state of a table cost as much as so many coefficients.
@@ -119,9 +119,8 @@ def _fusion(algebra: CartanType, a: Weight, b: Weight, c: Weight, copy: int) -> 
 
 @cached(_table_bytes)
 def _whole_table(fusion: Fusion) -> Table:
-    if (
-        channel := fusion.channel
-    ).dim == 1:  # Its highest state is all, and no operator of the product is needed.
+    channel = fusion.channel
+    if channel.dim == 1:  # Its highest state is all, and no operator of the product is needed.
         return fusion.rows([0])
     return _scaled(channel, *channel.unfold(channel.table()))
 

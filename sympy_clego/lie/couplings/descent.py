@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from ...exact.arrays import WORD, Array, bounds, integers, objects, ranges
+from ...exact.arrays import WORD, Array, bounds, collect, integers, largest, objects, ranges
 from ...exact.rows import Rows
 from ..modules.module import Module
 from ..modules.recipes import Recipes
@@ -117,32 +117,6 @@ class Product:
             value[below] *= np.sign(gap)
 
 
-def _collect(key: Array, value: Array, key_bits: int) -> tuple[Array, Array]:
-    """Sort by key, add up the entries of equal keys, and drop zeros. It overwrites `key`."""
-    bits = len(key).bit_length()
-    if key_bits + bits < 63:  # Sorting numbers is several times as fast as argsort.
-        key <<= bits
-        key |= np.arange(len(key))
-        key.sort()
-        order = key & (1 << bits) - 1
-        key >>= bits
-    else:
-        order = key.argsort()
-        key = key[order]
-    value, changes = value.take(order), np.ones(len(key) + 1, bool)
-    np.not_equal(key[1:], key[:-1], out=changes[1:-1])
-    if value.dtype == object:
-        runs = changes[:-1].nonzero()[0]
-        value = np.add.reduceat(value, runs)
-    else:  # The running total may wrap round, but its differences are right.
-        runs = changes[1:].nonzero()[0]
-        totals = value.cumsum(out=value).take(runs)
-        value = totals.copy()
-        value[1:] -= totals[:-1]
-    kept = value.astype(bool).nonzero()[0]
-    return key.take(runs.take(kept)), value.take(kept)
-
-
 class _Terms(NamedTuple):
     """New row `row` gets `multiplier` times the lowering operator at `offset` on the old row `parent`."""
 
@@ -155,7 +129,7 @@ class _Terms(NamedTuple):
 
 def _coprime(product: Product, key: Array, value: Array, size: int) -> tuple[Rows, Array]:
     """So many rows from their terms, whose keys have the row above the pair; and each row's divisor."""
-    key, value = _collect(key, value, product.pair_bits + size.bit_length())
+    key, value = collect(key, value, product.pair_bits + size.bit_length())
     start = key.searchsorted(np.arange(size + 1) << product.pair_bits)
     if value.dtype == object:
         entries = value.tolist()
@@ -296,13 +270,13 @@ def descend(
             multiplier[a - begin : b - begin] = whole
         parts, divisors = [], []
         chunks = min(high - low, 1 + len(rows.value) * (end - begin) // (len(rows.start) * _CHUNK))
-        largest = WORD if rows.value.dtype == object else int(np.abs(rows.value).max()) * product.growth
+        bound = WORD if rows.value.dtype == object else largest(rows.value) * product.growth
         for chunk in range(chunks):
             a, b = (int(first[low + (high - low) * n // chunks]) for n in (chunk, chunk + 1))
             weight = max([x for term, x in weights.items() if a <= term < b], default=1)
             factors = multiplier[a - begin : b - begin] if weight > 1 else None
             terms = _Terms(row[a:b], offset[a:b], parent[a:b], factors)
-            if largest * weight < WORD:
+            if bound * weight < WORD:
                 part, divisor = _lowered(product, rows, terms, symmetry, np.int64)
             else:
                 part, divisor = _long_step(product, rows, terms, symmetry)

@@ -48,7 +48,8 @@ def _spin_coo(channel: Channel) -> tuple[Array, Array]:
     _, (a, b), _ = rows = upper_states(left, right, target)
     diagonal = (a == b).nonzero()[0] if left == right else None
     x = normalised(rows, (binomial_norms(left), binomial_norms(right)), a, b, diagonal)
-    indices, sign = np.array([a, b, rows.row], _index_type(channel)), (-1) ** ((left + right - target) // 2)
+    indices: Array = np.array([a, b, rows.row], _index_type(channel))
+    sign = (-1) ** ((left + right - target) // 2)
 
     def with_images(chosen: Array, images: Array) -> tuple[Array, Array]:
         return np.hstack((indices, images.compress(chosen, axis=1))), np.append(x, sign * x[chosen])
@@ -71,7 +72,8 @@ def to_coo(channel: Channel) -> tuple[Array, Array]:
     norms = integers(product.v.integer_norms), integers(product.w.integer_norms)
     size = sum(len(rows.value) for _, rows in parts)
     room = 2 * size if symmetry else size
-    indices, values = np.empty((3, room), _index_type(channel)), np.empty(room)
+    indices: Array = np.empty((3, room), _index_type(channel))
+    values = np.empty(room)
     ends = [0, size]  # Mirror images follow all the rest, so that the order does not depend on the batches.
     while parts:
         states, rows = parts.pop()

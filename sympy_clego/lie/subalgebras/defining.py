@@ -52,7 +52,8 @@ def small_irreps(factor: Factor, size: int) -> dict[Weight, int]:
 @cached(lambda irreps: 300 * len(irreps))
 def _irreps_below(factor: Factor, end: int) -> dict[Weight, int]:
     """The dimension grows with each label, so a label that is too large once stays so."""
-    t, found = cartan_type(factor), {}
+    t = cartan_type(factor)
+    found: dict[Weight, int] = {}
     pending = [((0,) * t.rank, list(range(t.rank)))]
     for weight, nodes in pending:
         raised = {i: (*weight[:i], weight[i] + 1, *weight[i + 1 :]) for i in nodes}
