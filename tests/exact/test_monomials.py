@@ -67,3 +67,20 @@ def test_tables_sums_and_derivatives(seed, monkeypatch):
         found = sum(sympy.sqrt(r) * read(part)[0] for r, part in parts)
         rule = {symbol(0): sympy.sqrt(2) * symbol(0), symbol(1): sympy.sqrt(-6) * symbol(1)}
         assert (found - (1 + sympy.sqrt(3)) * sum(v).xreplace(rule)).expand() == 0
+
+
+def test_common_factors_are_kept():
+    f, u = random_vector(Random(0), [0, 1, 2], 2, 9)
+    assert read(monomials.combination([fmpq(-2, 5)], [f])) == -2 * u / 5
+    table = Table((np.arange(SIZE), np.arange(SIZE)), np.array([6, -12, 18]), (SIZE, SIZE))
+    assert read(monomials.applied(table, f)) == sympy.diag(6, -12, 18) * u
+
+
+def test_sums_of_words_may_exceed_a_word():
+    big, cube, zeros = 2**62 - 1, symbol(0) ** 3, np.zeros(SIZE, int)
+    vector = monomials.from_rationals(range(SIZE), [[0, 0, 0]] * SIZE, [fmpq(big - n) for n in range(SIZE)])
+    table = Table((zeros, np.arange(SIZE)), zeros + 1, (1, SIZE))
+    assert read(monomials.applied(table, vector))[0] == 3 * (big - 1) * cube
+    assert read(monomials.combination([fmpq(1)] * 3, [vector] * 3))[0] == 3 * big * cube
+    f = monomials.from_rationals([0, 0], [[0, 0, 0], [1, 1, 1]], [fmpq(big), fmpq(1)])
+    assert read(monomials.gradient(f))[0] == (big * cube).diff()

@@ -7,7 +7,7 @@ from flint import fmpq
 from sympy_clego.exact.numbers import rational_root
 from sympy_clego.exact.tables import summed
 from sympy_clego.lie.characters.cartan import cartan_type
-from sympy_clego.lie.slices import lowest_state, slices, squared_norms, top_square
+from sympy_clego.lie.slices import _compact, lowest_state, slices, squared_norms, top_square
 from sympy_clego.lie.symmetry import LieSymmetry
 
 FUSIONS = [
@@ -50,9 +50,15 @@ def test_the_lowest_state_is_the_last_row(fusion):
     assert ratio > 0
 
 
-@pytest.mark.parametrize("bits", [5, 31, 32, 44, 47, 61])
+@pytest.mark.parametrize("bits", [5, 31, 32, 44, 47, 55, 61])
 def test_squared_norms_are_exact_beyond_a_word(bits):
     random = np.random.default_rng(bits)
     row, x, weight = (random.integers(*ends, 300) for ends in [(0, 7), (-(2**bits), 2**bits), (1, 900)])
     truth = [sum(int(y) ** 2 * int(w) for y, w in zip(x[row == k], weight[row == k])) for k in range(8)]
     assert squared_norms(row, x, weight, 8) == truth
+
+
+@pytest.mark.parametrize("bits", [7, 15, 31])
+def test_short_types_hold_their_integers(bits):
+    for x in 2**bits - 1, 2**bits, -(2**bits), -(2**bits) - 1:
+        assert _compact(np.array([x, 1])).tolist() == [x, 1]

@@ -1,5 +1,6 @@
 """The towers and the descent against the plain engine."""
 
+import numpy as np
 import pytest
 from exact import irrep
 from plain_engine import plain_irrep, square
@@ -87,6 +88,13 @@ def test_long_integers_give_the_tables_that_words_give(algebra, spec, bits, monk
         clear_caches()
         return [(rows.start.tolist(), rows.columns[0].tolist(), rows.value.tolist()) for rows in found]
 
-    on_words = tables()
+    def checked(product, key, value, size):
+        """No sum on words, nor any part of one, reaches the bound."""
+        if value.dtype != object:
+            assert np.bincount(np.unique(key, return_inverse=True)[1], abs(value)).max() < 2**bits
+        return coprime(product, key, value, size)
+
+    on_words, coprime = tables(), descent._coprime
+    monkeypatch.setattr(descent, "_coprime", checked)
     monkeypatch.setattr(descent, "WORD", 2**bits)
     assert tables() == on_words
