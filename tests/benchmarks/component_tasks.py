@@ -57,3 +57,9 @@ spectrum = Model(*fields, superpotential=W, gauge_couplings=1).spectrum(Vacuum(s
 assert sum(r.dim * len(block.masses_squared) for r, block in spectrum.fermions.items()) == 472 + 45
 """
 )
+TASKS["a seesaw of 15 families with dense matrices of numbers"] = """
+g, n = LieAlgebra("SU(2)xU(1)"), 15
+L, N, H = families("L", g.irrep(2, -1), n), families("N", g.trivial, n), Field("H", g.irrep(2, 1))
+Y, M = Matrix(n, n, lambda i, j: (7 * i + j * j) % 11 + 1), Matrix(n, n, lambda i, j: 1 + (i == j) * (i + 1))
+assert len(integrate_out(yukawa(Y, L, N, H) + yukawa(M, N, N) / 2, N, degree=4).args) == n * (n + 1) // 2
+"""

@@ -5,7 +5,7 @@ from math import comb, exp, lgamma
 from typing import Any
 
 import sympy
-from sympy import Expr, Matrix, S
+from sympy import Add, Expr, Matrix, S
 from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.polys.matrices import DomainMatrix
 
@@ -20,7 +20,7 @@ from ..lists import elementary
 from .covariant import Unit, is_probe
 from .derivative import gradient
 from .normal import Functions, combination, normal_form, tidy
-from .pieces import piece_of
+from .pieces import Piece, piece_of
 from .substitution import expanded, terms_of
 from .sums import Terms, linear
 from .views import view
@@ -46,16 +46,28 @@ def _choices(options: Sequence[Terms], degree: int) -> Iterator[Terms]:
 
 def _at(total: Combination, solution: _Solution, degree: int) -> Combination:
     """A polynomial or a field at the solution, up to a degree."""
-    result = Combination()
+    result, groups = Combination(), dict[tuple[Piece, int], list[tuple[Expr, Field, Piece]]]()
     for term, x in total.items():
         if any(field in solution for field in term.fields):
+            # Terms that differ in one heavy field alone share their work, as in a product of matrices.
             piece = piece_of(term)
-            options = [solution.get(field, field._terms) for field in piece.leaves]
-            found = expanded(piece, _choices(options, degree), flatten=True)
-        else:
-            found = Combination({term: S.One} if sum(map(_degree, term.fields)) <= degree else {})
-        for new, y in found.items():
-            result.add(new, x * y)
+            n = max(k for k, field in enumerate(piece.leaves) if field in solution)
+            rest = piece._replace(leaves=piece.leaves[:n] + piece.leaves[n + 1 :])
+            groups.setdefault((rest, n), []).append((x, piece.leaves[n], piece))
+        elif sum(map(_degree, term.fields)) <= degree:
+            result.add(term, x)
+    for (rest, n), members in groups.items():
+        options = [solution.get(field, field._terms) for field in rest.leaves]
+        room = degree - sum(min((_degree(F) for _, F in terms), default=degree) for terms in options)
+        sums: dict[Field, list[Expr]] = {}
+        for x, heavy, _ in members:
+            for y, field in solution[heavy]:
+                if _degree(field) <= room:
+                    sums.setdefault(field, []).append(x * y)
+        merged = ((tidy(Add(*parts)) if len(parts) > 1 else parts[0], field) for field, parts in sums.items())
+        options.insert(n, [(x, field) for x, field in merged if x != 0])
+        for new, y in expanded(members[0][2], _choices(options, degree), flatten=True).items():
+            result.add(new, y)
     return result
 
 
@@ -72,7 +84,7 @@ def _by_domain(matrix: Matrix) -> Matrix | None:
     entries = {x: sympy.Dummy() for x in matrix.atoms(MatrixElement)}
     plain, back = matrix.xreplace(entries), {symbol: x for x, symbol in entries.items()}
     # Brégman's bound on the products in a determinant; there are also no more than monomials of its degree.
-    rows = (sum(len(sympy.Add.make_args(x)) for x in row if x != 0) for row in plain.tolist())
+    rows = (sum(len(Add.make_args(x)) for x in row if x != 0) for row in plain.tolist())
     products = round(exp(min(100, sum(lgamma(n + 1) / n for n in rows if n))))
     bound = min(products, comb(len(plain.free_symbols) + plain.rows, plain.rows))
     check_limit("terms", 10 * bound * len(plain.todok()), "the inverse of the heavy fields' mass matrix")
@@ -93,7 +105,7 @@ def _inverse(matrix: Matrix, columns: Sequence[Field]) -> Matrix:
         return inverse
     if matrix.is_square:
         determinant = matrix.xreplace(floats).det(method="berkowitz").expand()
-        if not is_zero(*(term.xreplace(back) for term in sympy.Add.make_args(determinant))):
+        if not is_zero(*(term.xreplace(back) for term in Add.make_args(determinant))):
             return matrix.adjugate(method="berkowitz") / determinant.xreplace(back)
     vanishes = (lambda x: bool(x.is_number and abs(x) < 1e-12)) if floats else provably_zero
     scaled = Matrix([row / (max(row, key=_size) or 1) for row in map(matrix.row, range(matrix.rows))])
