@@ -30,8 +30,19 @@ model = Model(A, B, C, D, X, Y, psi, superpotential=W)
 low = model.subs(mass, model.tune(vacuum, "(1,2,1/2)", mass)[0]).low_energy(vacuum)
 assert len(low["L"]) == 3 and low["Hu"] and low.superpotential.has(low["ec"][2])
 """
+SU5 = """
+from sympy import MatrixSymbol
+g, n = LieAlgebra("SU(5)"), {families}
+S, H, Hb = Field("S", g.irrep(24)), Field("H", g.irrep(5)), Field("Hb", g.irrep("5bar"))
+T, F = families("T", g.irrep(10), n), families("F", g.irrep("5bar"), n)
+W = einsum("ij,ji", S, S) + einsum("ij,jk,ki", S, S, S) + 2 * invariant(H, Hb) + einsum("i,ij,j", Hb, S, H)
+W += yukawa(MatrixSymbol("Y10", n, n), T, T, H) + yukawa(MatrixSymbol("Y5", n, n), T, F, Hb)
+model = Model(S, H, Hb, T, F, superpotential=W)
+assert len(model.low_energy(model.vacua(standard_model(g))[-1], 3).superpotential.args) == 3 * n**2
+"""
 TASKS = {
     "minimal SO(10) to the MSSM, with all dimension-5 operators": SO10.format(families=3, degree=4),
     "the same with floats": SO10.format(families=3, degree=4).replace("W = 2 *", "W = 2.0 *"),
     "SUSY E6 with 27 and 351' to the MSSM": E6,
+    **{f"SU(5) to the MSSM's Yukawa terms, with {n} families": SU5.format(families=n) for n in (3, 30)},
 }

@@ -91,9 +91,16 @@ def _ambiguous(x: Expr) -> CleGoError:
     )
 
 
+def _fields(expr: Expr) -> set[Field]:
+    return {x.field for x in expr.free_symbols if isinstance(x, Component)}
+
+
 def _of_product(plain: Callable[..., Expr], expr: Expr, x: Expr, n: int) -> Expr:
     """For a product of invariants. One that stands both alone and inside a sum in brackets is ambiguous."""
     number, rest = x.as_independent(Form, *x.free_symbols, as_Add=False)
+    if n > 0:
+        needed = _fields(rest)
+        expr = Add(*(term for term in Add.make_args(expr) if needed <= _fields(term)))
     bracketed = [t for t in Add.make_args(expr) if any(f.is_Add and f.has(Form) for f in Mul.make_args(t))]
     alone, inside = (
         plain(_respelled(part, rest, n), rest, n) for part in (expr - Add(*bracketed), Add(*bracketed))
