@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -13,6 +14,7 @@ from ..breaking.rank import is_negligible
 from ..breaking.spectrum import Spectrum
 from ..breaking.supersymmetry import slopes
 from ..breaking.vacuum import Vacuum, VacuumWarning
+from ..fields.algebra.fractions import shortened
 from ..fields.expansion import fields_of, is_polynomial, parameters, powers
 from ..fields.field import Field
 from ..fields.multiplet import check_embedding
@@ -22,6 +24,7 @@ from ..support.errors import CleGoError
 from ..symbolic.embeddings.embedding import Embedding
 from . import checks
 from .running.terms import Lagrangian
+from .vacua.sequence import Vacua
 
 # The masses would multiply out vevs of more operations for minutes.
 _LONGEST_VEV = 300
@@ -47,6 +50,8 @@ def scalar_part(model: Lagrangian) -> Expr:
 
 def all_vevs(model: Lagrangian, vacuum: Any) -> dict[Field, ImmutableMatrix]:
     """A vector for every scalar or superfield."""
+    if isinstance(vacuum, Vacua):
+        raise CleGoError(f"this is a list of {len(vacuum)} vacua; take one of them, such as vacua[-1]")
     if not isinstance(vacuum, Vacuum):
         raise CleGoError(f"{shown(vacuum)} is no Vacuum; take one of model.vacua(embedding)")
     check_embedding(vacuum.embedding, model.members)
@@ -74,8 +79,13 @@ def matter(
     fermions = masses.fermion_masses(model.terms, embedding, vevs, weyl) if weyl else Spectrum({})
     tadpoles, real = [x for *_, x in slopes(V, embedding, vevs)], checks.real_roots(V, vevs.values())
     if tadpoles and real and all(is_negligible(x.xreplace(real)) for x in tadpoles):
-        return scalars.subs(real), fermions.subs(real), [], real
-    return scalars, fermions, tadpoles, {}
+        return in_lowest_terms(scalars.subs(real)), in_lowest_terms(fermions.subs(real)), [], real
+    return in_lowest_terms(scalars), in_lowest_terms(fermions), tadpoles, {}
+
+
+def in_lowest_terms(spectrum: Spectrum) -> Spectrum:
+    """With each entry over one denominator, where that is shorter. Vevs that are fractions often cancel."""
+    return Spectrum({r: replace(x, matrix=x.matrix.applyfunc(shortened)) for r, x in spectrum.items()})
 
 
 def warn_if_any(problem: str, values: Sequence[Expr], *harmless: sympy.Basic) -> None:

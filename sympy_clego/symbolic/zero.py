@@ -97,10 +97,21 @@ def _may_vanish(ring: Ring, groups: dict[tuple[int, ...], list[Term]]) -> bool:
     plain = {n: x for n, x in meanings.items() if x is not None and not x.has(MatrixElement, AppliedUndef)}
     if len(plain) < len(meanings):
         return True
-    point = generic_point(set().union(*(x.free_symbols for x in plain.values())), 0, _POINT_BITS)
+    symbols = set().union(*(x.free_symbols for x in plain.values()))
+    matrices = {Y: sympy.symarray(f"<{Y}>", Y.shape) for Y in symbols if Y.is_Matrix}
+    entries = {x for array in matrices.values() for x in array.flat}
+    point = generic_point(symbols - matrices.keys() | entries, 0, _POINT_BITS)
+    point |= {Y: sympy.ImmutableMatrix(array).xreplace(point) for Y, array in matrices.items()}
     with suppress(TypeError, ValueError), ctx.workprec(_BITS[0]):
-        return bool(_value(terms, {n: ball(x.xreplace(point)) for n, x in plain.items()}).contains(0))
+        values = {n: _written_out(x.xreplace(point)) for n, x in plain.items()}
+        return bool(_value(terms, {n: ball(x) for n, x in values.items()}).contains(0))
     return True
+
+
+def _written_out(x: Expr) -> Expr:
+    """With traces and determinants in the entries of their matrices."""
+    kinds = sympy.Trace, sympy.Determinant
+    return x.replace(lambda y: isinstance(y, kinds), lambda y: y.func(y.arg.doit().as_explicit()).doit())
 
 
 def _value(terms: Iterable[Term], balls: dict[int, acb]) -> acb:
@@ -177,6 +188,7 @@ def _stand_in(call: Expr) -> Expr:
 
 def _function_vanishes(terms: list[Expr]) -> bool:
     """For terms with quotients, roots or functions of symbols. A value that is not zero disproves it."""
+    terms = list(map(_written_out, terms))
     # An entry of a matrix may be any number, and an undefined function any function: these will do.
     entries = sorted(set().union(*(term.atoms(MatrixElement) for term in terms)), key=str)
     symbols = {x: sympy.Dummy() for x in entries}

@@ -155,3 +155,14 @@ def test_roots_that_may_depend_on_each_other_are_no_inner_number():
 def test_the_ring_expands_as_sympy_does(expr):
     ring = Ring(1)
     assert ring.expression(ring.convert(expr).terms()) - expr.expand() == 0
+
+
+def test_traces_and_determinants_of_matrix_symbols():
+    A, B, x = sympy.MatrixSymbol("A", 2, 2), sympy.MatrixSymbol("B", 2, 2), sympy.Symbol("x")
+    trace = sympy.Trace
+    assert not is_zero(trace(A.adjoint() * A) / x, -trace(A * A) / x) and not is_zero(
+        trace(A) / x, -A[0, 0] / x
+    )
+    assert is_zero(trace(A * B), -trace(B * A)) and is_zero(
+        trace(A) ** 2, -trace(A * A), -2 * sympy.Determinant(A)
+    )

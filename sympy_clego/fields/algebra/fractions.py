@@ -10,7 +10,10 @@ from sympy import Expr
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ...exact.polynomials import Term
-from ...symbolic.ring import Ring
+from ...symbolic.balls import floats_in
+from ...symbolic.ring import Ring, room_for
+
+_MOST_TERMS, _MOST_OPERATIONS = 20, 200
 
 
 def _is_plain(x: Expr) -> bool:
@@ -65,3 +68,25 @@ def cancelled(ring: Ring, terms: Sequence[Term]) -> Expr | None:
     # SymPy makes the denominator's leading coefficient positive, in its own order of the variables.
     scale *= 1 if sympy.sring(expression({1: denominator * scale}))[1].LC > 0 else -1
     return expression({r: f * scale for r, f in numerators.items()}) / expression({1: denominator * scale})
+
+
+def shortened(x: Expr) -> Expr:
+    """A short sum of exact fractions in lowest terms, if that has fewer operations.
+
+    >>> a, b = sympy.symbols("a b")
+    >>> shortened(3 * a / (a + b) + 3 * b / (a + b) - 1), shortened(a + b / (a + b))
+    (2, a + b/(a + b))
+    """
+    if not x.is_Add or len(x.args) > _MOST_TERMS or not any(map(_is_over_a_sum, x.args)) or floats_in(x):
+        return x
+    if (length := sympy.count_ops(x)) > _MOST_OPERATIONS:
+        return x
+    ring = Ring(room_for(x))
+    if (fraction := cancelled(ring, list(ring.convert(x).terms()))) is None:
+        return x
+    fraction = sympy.factor_terms(fraction)
+    return fraction if sympy.count_ops(fraction) < length else x
+
+
+def _is_over_a_sum(term: Expr) -> bool:
+    return any(x.is_Pow and x.base.is_Add and x.exp.is_negative for x in sympy.Mul.make_args(term))

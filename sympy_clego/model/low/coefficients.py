@@ -84,6 +84,20 @@ def _middle(z: acb) -> Expr:
     return to_sympy(_dyadic(z.real)) + sympy.I * to_sympy(_dyadic(z.imag))
 
 
+def _hard_numbers(x: Basic) -> set[Expr]:
+    """The numbers with a ``CRootOf`` of which an expression is a polynomial or a function."""
+    found, seen, waiting = set[Expr](), set[Basic](), [x]
+    while waiting:
+        if (y := waiting.pop()) not in seen:
+            seen.add(y)
+            compound = y.is_Add or y.is_Mul or y.is_Pow and y.exp.is_Integer and y.exp > 0
+            if compound or not isinstance(y, Expr) or y.is_Matrix or not y.is_number:
+                waiting += y.args
+            elif y.has(sympy.CRootOf):
+                found.add(y)
+    return found
+
+
 def _with_digits(x: Any, digits: int) -> Any:
     bits = precision(Float(1, digits))
     rule = {y: Float(y, digits) for y in floats_in(x) if precision(y) != bits}
@@ -94,10 +108,12 @@ class Coefficients:
     """Arithmetic on the numbers and symbols in some expressions. The rule `real` drops conjugates."""
 
     def __init__(self, given: Basic, real: Mapping[Expr, Expr]) -> None:
-        #: Those of the most precise float; 0 if there is none.
-        self.digits = digits_of(given)
-        least = min((digits_of(x) for x in floats_in(given)), default=60)
-        self._working, self._doubt = 3 * self.digits + 70, 10.0 ** max(-2 * least / 3, -300)
+        #: Those of the least precise float, which are all that a result has; 0 if there is none.
+        self.digits = min((digits_of(x) for x in floats_in(given)), default=0)
+        self._working, self._doubt = (
+            3 * digits_of(given) + 70,
+            10.0 ** max(-2 * (self.digits or 60) / 3, -300),
+        )
         self._real, self._known_real = dict(real), set[Expr]()
         self._taken = set(map(str, parameters(given)))
         self.definitions: dict[Basic, Any] = {}
@@ -139,8 +155,12 @@ class Coefficients:
                     return False
         return True
 
-    def total(self, products: Sequence[Sequence[Expr]]) -> Expr:
-        """A sum of products, multiplied out."""
+    def total(self, products: Sequence[Sequence[Expr]], flavoured: bool = False) -> Expr:
+        """A sum of products, multiplied out.
+
+        If `flavoured`, one with entries of a matrix symbol stays though its names make it 0. For with
+        D = Y⁻¹, the entries of Y D Y would not show as that product once those of D Y had lost their zeros.
+        """
         rough = any(self._has_floats(x) for factors in products for x in factors)
         ring = self._rings[rough]
         parts = [prod(map(ring.convert, factors[1:]), start=ring.convert(factors[0])) for factors in products]
@@ -150,6 +170,8 @@ class Coefficients:
         if rough and any(x.is_number for x in variables):
             found = found.evalf(self._working).expand()
         independent = all(x.is_symbol and not self._names(x) for x in variables)
+        if flavoured and any(isinstance(x, MatrixElement) and not self._names(x) for x in variables):
+            return found
         return found if independent or not self.vanishes(Add.make_args(found)) else S.Zero
 
     def _without_noise(self, ring: Ring, parts: Iterable[Polynomial]) -> list[Term]:
@@ -250,6 +272,33 @@ class Coefficients:
             return numeric_inverse(matrix, self._working, self._doubt)
         small = matrix.rows == 1 or (matrix.rows == 2 and sympy.count_ops(matrix) <= 2 * _SHORT)
         return exact_inverse(matrix) if small or is_exact(matrix) else None
+
+    def named_roots(self, *expressions: Basic) -> dict[Expr, Expr]:
+        """A name for each ``CRootOf`` and each root or inverse that holds one, here and in the definitions.
+
+        They are long, and SymPy evaluates them each time that it sorts terms to print them.
+        """
+        found = _hard_numbers(sympy.Tuple(*expressions, *self.definitions.values()))
+        rule, first = dict[Expr, Expr](), dict[Basic, Any]()
+        for x in sorted(found, key=lambda x: (not isinstance(x, sympy.CRootOf), sympy.srepr(x))):
+            if x not in rule:
+                with ctx.workprec(BITS):
+                    z = self._samples[0](x)
+                kind = (
+                    {"real": True}
+                    if z.imag.contains(0)
+                    else {"imaginary": True}
+                    if z.real.contains(0)
+                    else {}
+                )
+                rule[x] = name = Symbol(self._fresh("r_"), **kind)
+                first[name] = x
+                rule |= {} if kind else {x.conjugate(): name.conjugate()}
+        others = {name: value.xreplace(rule) for name, value in self.definitions.items()} if rule else {}
+        if rule:
+            self.definitions.clear()
+            self.definitions |= first | others
+        return rule
 
     def needed(self, *expressions: Basic) -> dict[Basic, Any]:
         """The definitions that some expressions rest on."""

@@ -1,6 +1,7 @@
 """The tree diagrams of a model at its vevs: the exchange of heavy matter, and of heavy gauge bosons."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import sympy
 from sympy import Mul, S
@@ -68,7 +69,7 @@ class Exchange:
             if not sources.keys().isdisjoint(block.sources)
             for row, entries in zip(block.rows, block.propagator.tolist())
         }
-        found = diagrams.propagated(rows, sources, self.total)
+        found = diagrams.propagated(rows, sources, partial(self.total, flavoured=True))
         for row in [row for row in found if self._real and row.conjugate() not in found]:
             found[row.conjugate()] = conjugated(row, found[row], self._arithmetic)
         return found

@@ -29,6 +29,15 @@ def _items(keep: Any) -> list[Any]:
     return [x for part in keep for x in _items(part)] if isinstance(keep, list | tuple | set) else [keep]
 
 
+def _irrep(item: Irrep | str, embedding: Embedding) -> Irrep:
+    try:
+        return embedding.algebra.irrep(item)
+    except CleGoError as error:
+        raise CleGoError(
+            f"keep takes irreps of {embedding.algebra}, and fields themselves but not their names: {error}"
+        ) from None
+
+
 def _scale(item: Any, present: Iterable[Irrep]) -> Expr:
     if whole(item) is not None and any(str(irrep) == str(item) for irrep in present):
         raise CleGoError(f'keep={item} could be an irrep or a scale; write "{item}" or {item}.0')
@@ -40,13 +49,18 @@ def _scale(item: Any, present: Iterable[Irrep]) -> Expr:
 def read_keep(keep: Any, fields: Sequence[Field], embedding: Embedding) -> Keep:
     """From a scale, irreps, fields and multiplets: one of them, or a list."""
     multiplets = [part for field in fields for part in field.split(embedding)]
-    kept, scales = set[Field](), []
-    for item in _items(keep):
+    kept, scales, items = set[Field](), [], _items(keep)
+    numbers = [x for x in items if isinstance(x, Number) or isinstance(x, Expr) and x.is_number]
+    if len(numbers) > 1:
+        raise CleGoError(
+            f'keep has {len(numbers)} numbers, but takes one scale; write an irrep as text: "(3,1,2)"'
+        )
+    for item in items:
         if isinstance(item, Field):
             base = item.conjugate() if item.conjugate() in (*fields, *multiplets) else item
             found = [part for part in multiplets if base in (part, part.parent)]
         elif isinstance(item, Irrep | str):
-            irrep = embedding.algebra.irrep(item)
+            irrep = _irrep(item, embedding)
             found = [part for part in multiplets if part.irrep in (irrep, irrep.conjugate())]
         elif isinstance(item, Number | Expr):
             scales.append(_scale(item, (part.irrep for part in multiplets)))
@@ -56,8 +70,4 @@ def read_keep(keep: Any, fields: Sequence[Field], embedding: Embedding) -> Keep:
         if not found:
             raise CleGoError(f"this model has no multiplet {shown(item)} to keep; see model.spectrum(vacuum)")
         kept.update(found)
-    if len(scales) > 1:
-        raise CleGoError(
-            f'keep has {len(scales)} numbers, but takes one scale; write an irrep as text: "(3,1,2)"'
-        )
     return Keep(frozenset(kept), scales[0] if scales else None)

@@ -17,6 +17,7 @@ from ...breaking.spectrum import MassMatrix, Spectrum
 from ...breaking.vacuum import VacuumWarning
 from ...fields.algebra import diagrams
 from ...fields.algebra.diagrams import Leg, Values
+from ...fields.algebra.fractions import shortened
 from ...fields.algebra.sums import linear
 from ...fields.field import Field, Slot
 from ...fields.inner import slot_of
@@ -121,9 +122,12 @@ class Broken:
         modes = [mode for block in self._one_of_each_pair(self._matter) for mode in modes_of(block)]
         sets = light_sets(modes, self._multiplets, self._standard, self.supersymmetric)
         if exotic := ", ".join(F.name for x in sets if x.exotic for F in family(x.fields)):
+            matter = {self._standard[name] for name in ("Q", "uc", "dc", "ec")}
+            single = any(x.exotic and isinstance(x.fields, Field) and x.fields.irrep in matter for x in sets)
+            hint = "; for matter, list even one family as a tuple: (T,)" * (single and self.supersymmetric)
             warnings.warn(
                 f"massless exotics stay in the low-energy theory: {exotic}; give them masses, or list them "
-                "in keep",
+                f"in keep{hint}",
                 stacklevel=4,
             )
         return sets
@@ -144,7 +148,8 @@ class Broken:
         total = Combination()
         for term in dict.fromkeys(term for part in parts for term in part):
             first, *others = summands = [part[term] for part in parts if term in part]
-            total[term] = arithmetic.rounded(arithmetic.total([(x,) for x in summands]) if others else first)
+            x = arithmetic.total([(x,) for x in summands]) if others else first
+            total[term] = arithmetic.rounded(x) if arithmetic.digits else shortened(x)
         return total
 
     def below(self, degree: int) -> Below:
@@ -160,6 +165,11 @@ class Broken:
                 [(y, other)] = conjugated(row, [(x, field)], arithmetic)
                 light.setdefault(row.conjugate(), []).append(Leg(y, other, own))
         total = self._effective(light, degree * BOSON)
+        if rule := arithmetic.named_roots(
+            *total.values(), *(x for terms in mixing.values() for x, _ in terms)
+        ):
+            total = Combination({term: x.xreplace(rule) for term, x in total.items()})
+            mixing = {F: [(x.xreplace(rule), row) for x, row in terms] for F, terms in mixing.items()}
         definitions = arithmetic.needed(*total.values(), *(x for terms in mixing.values() for x, _ in terms))
         sums = tuple((F, linear(x)) for F, x in mixing.items())
         origin = Origin(self.embedding.algebra, sums, tuple(definitions.items()))

@@ -328,7 +328,10 @@ def standard_model(g: Any, via: Any = None) -> Embedding:
     if position is None and via is not None:
         raise CleGoError(f"no chain from {g} to the Standard Model is known via {shown(via)}; leave out via")
     if position is None:
-        remedy = "it needs an algebra that holds SU(5), or Pati-Salam, left-right or trinification"
+        remedy = (
+            "it needs an algebra that holds SU(5), or Pati-Salam, left-right or trinification; in another, "
+            "take the subalgebra SU(3)xSU(2) with all its U(1)s, and give the hypercharge to with_charges"
+        )
         raise CleGoError(f"the Standard Model has no standard place in {g}; {remedy}")
     start, nodes, hypercharge = position
     step = select(end_of(start)._type, _MODEL, nodes, [hypercharge])
