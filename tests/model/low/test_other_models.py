@@ -51,7 +51,7 @@ def test_flipped_su5():
 
 
 def test_a_model_with_su3_of_weak_isospin():
-    """Y = X - T₈/√3, so 1/g'² = 1/3g_L² + 1/g_X². Of three singlets, the one that meets the doublet's partner is heavy."""
+    """Y = X - T₈/√3, so 1/g'² = 1/3g_L² + 1/g_X². The light uc is orthogonal to the heavy one."""
     g = LieAlgebra("SU(3)_C x SU(3)_L x U(1)")
     with pytest.raises(CleGoError, match="with_charges"):
         standard_model(g)
@@ -72,7 +72,7 @@ def test_a_model_with_su3_of_weak_isospin():
 
 
 def test_su5_with_a_15_and_a_fermionic_24():
-    """Σ = ±w diag(2, 2, 2, -3, -3) with 2w² = m²/(15a + 7b). The 24's triplet and singlet share 3/2 : 3/10."""
+    """Σ = ±w diag(2, 2, 2, -3, -3) with 2w² = m²/(15a + 7b)."""
     S, H, D = Field("S", SU5.irrep(24), real=True), Field("H", SU5.irrep(5)), Field("D", SU5.irrep(15))
     F, R = Field("F", SU5.irrep("5bar"), fermion=True), Field("R", S.irrep, fermion=True)
     square, higgs, (x, y, z) = einsum("ij,ji", S, S), einsum("i*,i", H, H), symbols("x y z", real=True)
