@@ -144,6 +144,7 @@ def times_root(factor: sympy.Rational, radicand: int) -> Expr:
     return Mul._from_args(tuple(factors), True)
 
 
+@_without_collection()
 def sparse_matrix(rows: int, columns: int, entries: Mapping[tuple[int, int], Expr]) -> ImmutableSparseMatrix:
     """The matrix of some nonzero entries, as its constructor would give it.
 

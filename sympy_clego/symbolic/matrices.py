@@ -38,10 +38,11 @@ def entries_bytes(*matrices: Entries) -> int:
 
 def as_matrix(rows: int, columns: int, entries: Entries, factor: Expr = 1) -> ImmutableSparseMatrix:
     """Inner entries, times a SymPy number, as a SymPy matrix."""
-    values = {key: to_sympy(x) for key, x in entries.items() if x}
+    # A large matrix has more numbers than `to_sympy` remembers, and entries that share one convert it once.
+    values = {key: to_sympy(x) for key, x in {id(x): x for x in entries.values() if x}.items()}
     if factor != 1:
         values = {key: expand_mul(x * factor) for key, x in values.items()}
-    return sparse_matrix(rows, columns, values)
+    return sparse_matrix(rows, columns, {key: values[id(x)] for key, x in entries.items() if x})
 
 
 def orthonormal(

@@ -28,8 +28,7 @@ def _last_roots(factor: Factor) -> tuple[list[Root], Array, set[int]]:
     algebra = cartan_type(factor)
     roots = [root for root in algebra.positive_roots if root[-1] == 1]
     array = np.frombuffer(b"".join(map(bytes, roots)), np.uint8).reshape(len(roots), -1)
-    codes = {int.from_bytes(row.tobytes(), "little") for row in array.astype(f"<u{BITS // 8}")}
-    return roots, (array @ np.array(algebra.matrix, float)).astype(np.int64), codes
+    return roots, (array @ np.array(algebra.matrix, float)).astype(np.int64), set(map(encode, roots))
 
 
 class GradedTower(Tower):

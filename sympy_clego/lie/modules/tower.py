@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from struct import pack
 from typing import NamedTuple
 
 from flint import fmpq
@@ -20,7 +21,7 @@ from ...exact.numbers import Number, root
 ONE = fmpq(1)
 #: A state as a sum of terms ``coefficient * f_node(parent)``, each given as (node, parent, coefficient).
 Recipe = Sequence[tuple[int, int, fmpq]]
-#: A descent vector as one integer has so many bits for each node, the first node lowest.
+#: A descent vector as one integer has the bits of an unsigned ``int`` for each node, the first node lowest.
 BITS = 32
 
 
@@ -36,7 +37,7 @@ class Multiplet(NamedTuple):
 
 def encode(descent: Sequence[int]) -> int:
     """A descent vector as one integer, so that they add as integers do."""
-    return sum(steps << BITS * node for node, steps in enumerate(descent) if steps)
+    return int.from_bytes(pack(f"<{len(descent)}I", *descent), "little")
 
 
 class Tower(ABC):
