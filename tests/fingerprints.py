@@ -14,15 +14,24 @@ from polynomials import arguments, field
 from vacua import embedding
 
 from sympy_clego import (
+    Field,
     Irrep,
     LieAlgebra,
+    Model,
     Vacuum,
     VacuumWarning,
     clebsch_gordan,
     contract,
+    covariants,
+    einsum,
+    families,
     invariant,
+    invariant_tensor,
     invariants,
+    isoscalar_factors,
+    recoupling,
     standard_model,
+    yukawa,
 )
 
 
@@ -36,6 +45,8 @@ def term(product):
         else:
             [component] = base.free_symbols
             variables.append([component.field.name, component.index, base != component, int(power)])
+            if not base.is_commutative:  # The order of fermions is part of the sign.
+                variables[-1] += [component.spinor, sum(len(x) > 4 for x in variables)]
     imaginary = number.has(sympy.I)
     number = number / sympy.I if imaginary else number
     square = number * abs(number)
@@ -48,6 +59,10 @@ def plain(x):
         return x
     if isinstance(x, Irrep):
         return plain(x.highest_weight)
+    if isinstance(x, Field):
+        return [str(x), plain(x.components)]
+    if isinstance(x, sympy.NDimArray):
+        return plain([x.shape, {k: y for k, y in enumerate(sympy.flatten(x.tolist())) if y != 0}])
     if isinstance(x, sympy.MatrixBase):
         return plain([x.shape, x.todok()])
     if isinstance(x, Mapping):
@@ -121,6 +136,123 @@ def masses():
     return [[(r, own.matrix) for r, own in spectrum.items()] for spectrum in spectra], vacuum.effective(W)
 
 
+def digits(numbers):
+    """For those that are no sums of square roots."""
+    return [f"{float(part.n(30, chop=True)):.9g}" for x in numbers for part in sympy.S(x).as_real_imag()]
+
+
+def index_arrays():
+    cases = [
+        ("SU(4)", "4bar 6 10 15 20"),
+        ("SO(5)", "4 10"),
+        ("SO(6)", "4 10"),
+        ("Sp(4)", "5"),
+        ("E6", "27bar"),
+    ]
+    fields = [field("a", algebra, spec) for algebra, specs in cases for spec in specs.split()]
+    fields.append(Field("b", irrep("SU(2)xSU(2)", 2, 2), indices="^_"))
+    fields += [Field("c", irrep("SO(3)", 5), indices="vv"), field("A", "SO(5)", 5, real=True)]
+    spinor, vector, sm = field("a", "SO(10)", 16), field("b", "SO(10)", 10), standard_model("SO(10)")
+    turned = [F.as_array(planes) for F in (spinor, vector) for planes in ("adjacent", sm)]
+    return [F.as_array() for F in fields], turned
+
+
+def named_tensors():
+    cases = [("SO(5)", "gamma C T"), ("SO(6)", "gamma C"), ("SO(3)", "epsilon"), ("Sp(4)", "C"), ("E6", "d")]
+    a, b, c = arguments("SO(6)", "a:4 b:4 c:6")
+    formulas = (
+        einsum("a,ab,ibc,c,i", a, "C", "gamma", b, c),
+        einsum("ijk,i,j,k", "epsilon", *arguments("SU(3)", "a:3 b:3 c:3")),
+    )
+    return [invariant_tensor(g, name) for g, names in cases for name in names.split()], formulas
+
+
+def algebra_of_fields():
+    found = []
+    for algebra, text in ("SU(2)", "a:2 b:2 c:3"), ("SU(3)", "a:3 b:3 c:8"):
+        a, b, c = arguments(algebra, text)
+        total, x = (a + sympy.I * b).conjugate(), Field("x", a.irrep.conjugate())
+        cubic = invariant(a, c, b.conjugate())
+        fields = total, cubic.diff(a), cubic.diff(b.conjugate()), *covariants(a, c, c, to=a.irrep)
+        found += [[F.components for F in (*fields, *(a * b).decompose())]]
+        found += [invariant(a, total), invariant(a, x).subs(x, b.conjugate())]
+    return found
+
+
+def fermions():
+    psi, chi = (Field(name, irrep("SU(2)", 2), fermion=True) for name in ("psi", "chi"))
+    s, mass = field("s", "SU(2)", 3), invariant(psi, chi)
+    terms = (
+        mass,
+        mass.conjugate(),
+        invariant(psi, psi, s),
+        *invariants(psi, psi, psi.conjugate(), chi.conjugate()),
+    )
+    return [x.doit() for x in terms], contract(psi, chi.conjugate(), 1).components, psi.conjugate().components
+
+
+def recouplings():
+    three, eight, e = irrep("SU(3)", 3), irrep("SU(3)", 8), embedding("SU(3)", "SU(2)xU(1)")
+    matrices = (
+        recoupling(eight, eight, eight, 8, 8, 8),
+        recoupling(three, eight, three.conjugate(), 8, 15, "3bar"),
+    )
+    factors = [isoscalar_factors(c, e) for c in clebsch_gordan(eight, eight, to=8)]
+    keyed = [[([m.irrep for m in key[:3]], key[3], x) for key, x in own.items()] for own in factors]
+    return matrices, keyed, eight.algebra.structure_constants(), eight.algebra.d_symbols()
+
+
+def vacua():
+    a, b, c = arguments("SU(3)", "a:8 b:3 c:3bar")
+    W = invariant(a, a) + 2 * invariant(a, a, a) + 3 * invariant(b, c) + 5 * invariant(a, b, c)
+    A = field("A", "SU(3)", 8, real=True)
+    V = (invariant(A, A) - 4) ** 2 + invariant(A, A, A)
+    found = Model(a, b, c, superpotential=W).vacua(embedding("SU(3)", "SU(2)xU(1)>SU(2)"))
+    real = Model(A, potential=V).vacua(embedding("SU(3)", "SU(2)xU(1)"))
+    return [[digits(vev) for vev in x.vevs.values()] for x in (*found, *real)], real.kinds
+
+
+def light_fields():
+    """Two pairs of doublets mix with a complex angle, and the families with a vector-like 5bar."""
+    g = LieAlgebra("SU(5)")
+    S, H, K, Hb, Kb = arguments("SU(5)", "s:24 h:5 k:5 hb:5bar kb:5bar")
+    T, F = families("T", g.irrep(10), 2), families("F", g.irrep("5bar"), 2)
+    W = invariant(S, S) + invariant(S, S, S) + invariant(3 * H + 4 * sympy.I * K, Hb + 2 * Kb)
+    W += yukawa(sympy.Matrix([[1, 2], [2, 3]]), T, T, H) + yukawa(sympy.Matrix([[4, 5], [6, 7]]), T, F, Hb)
+    model = Model(S, H, K, Hb, Kb, T, F, superpotential=W)
+    vacuum = model.vacua(standard_model(g))[-1]
+    psi, X = families("psi", irrep("SO(10)", 16), 1), field("X", "SO(10)", 10)
+    unified = Model(X, psi, superpotential=yukawa(sympy.Matrix([[1]]), psi, psi, X))
+    theories = model.low_energy(vacuum, 3), unified.low_energy(Vacuum(standard_model("SO(10)"), {}), 3)
+    modes = model.spectrum(vacuum).fermions["(1,2,1/2)"].mixing
+    mixings = [[(F.name, x.components) for F, x in low.mixing.items()] for low in theories]
+    return mixings, [low.doit().yukawa_matrices for low in theories], digits(modes)
+
+
+def general_names():
+    """The name of each coupling, with the term that it multiplies."""
+    g = LieAlgebra("SU(2)_L x U(1)_Y")
+    H, K, S = Field("H", g.irrep(2, 1)), Field("K", g.irrep(2, 1)), Field("S", g.irrep(3, 0), real=True)
+    L, e = families("L", g.irrep(2, -1), 2, fermion=True), families("e", g.irrep(1, 2), 2, fermion=True)
+    Y = yukawa(sympy.Matrix([[1, 2], [3, 4]]), L, e, H.conjugate())
+    a, b = families("a", irrep("SU(2)", 2), 2), field("b", "SU(2)", 3)
+    mixed = invariant(H, S, K.conjugate())
+    with warnings.catch_warnings(action="ignore"):
+        models = [
+            Model(H, L, e, potential=Y + Y.conjugate()),
+            Model(H, K, S, potential=mixed + mixed.conjugate()),
+            Model(a, b, superpotential=invariant(a[0], a[1], b) + invariant(b, b)),
+        ]
+    found = []
+    for general in (model.general() for model in models):
+        terms = sympy.Add.make_args(general.potential or general.superpotential)
+        pairs = (
+            term.as_independent(*(x for x in term.free_symbols if hasattr(x, "field"))) for term in terms
+        )
+        found.append([list(map(str, general.matching)), sorted([str(x), plain(y.doit())] for x, y in pairs)])
+    return found
+
+
 RESULTS = {
     "states": states,
     "couplings": couplings,
@@ -137,6 +269,14 @@ RESULTS = {
     "real fields": bases(("SU(3)", "A:8 B:8 C:8"), ("SU(3)", "h:3* A:8 A:8 h:3")),
     "contracted fields": contracted,
     "masses": masses,
+    "index arrays": index_arrays,
+    "named tensors": named_tensors,
+    "algebra of fields": algebra_of_fields,
+    "fermions": fermions,
+    "recouplings": recouplings,
+    "vacua": vacua,
+    "light fields": light_fields,
+    "general names": general_names,
 }
 PINNED = {
     "conjugate fields": "69953bf0d50dfb39",
@@ -150,6 +290,14 @@ PINNED = {
     "real fields": "68f4b8298b073574",
     "repeated fields": "8bf56eb5c8f54969",
     "states": "c435f5a8db0ffd01",
+    "index arrays": "6252d66dbf33196c",
+    "named tensors": "e4a24adc6bac5841",
+    "algebra of fields": "74596ee6c1f0448a",
+    "fermions": "ebacda7d030ee8eb",
+    "recouplings": "04c75c5270050cf5",
+    "vacua": "a259ae80b80bc907",
+    "light fields": "ee86f72da1b0a969",
+    "general names": "9bf4e3d2e359e73e",
 }
 
 

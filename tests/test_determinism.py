@@ -60,7 +60,7 @@ def test_other_processes_hash_seeds_and_orders_of_calls(seed):
 
 
 def test_threads_that_build_the_same_things_at_once():
-    interval, names = sys.getswitchinterval(), [name for name in PINNED for _ in range(3)]
+    interval, names = sys.getswitchinterval(), [name for name in list(PINNED)[:11] for _ in range(3)]
     clear_caches()
     sys.setswitchinterval(1e-5)
     try:

@@ -19,7 +19,8 @@ from .internals import precision
 _LOST_BITS = 4
 #: The significant digits of a vev that has no closed form.
 DIGITS = 30
-_FUNCTIONS = {
+#: SymPy's functions, as they act on balls.
+FUNCTIONS = {
     sympy.Abs: lambda z: acb(abs(z)),
     sympy.re: lambda z: acb(z.real),
     sympy.im: lambda z: acb(z.imag),
@@ -68,7 +69,7 @@ def ball(x: Expr, at: Mapping[Expr, Expr] | None = None) -> acb:
         return ball(x.base, at) ** (int(x.exp) if x.exp.is_Integer else ball(x.exp, at))
     if isinstance(x, sympy.CRootOf) and x.poly.domain.is_ZZ:
         return _root(x, ctx.prec)
-    for function, on_balls in _FUNCTIONS.items():
+    for function, on_balls in FUNCTIONS.items():
         if isinstance(x, function):
             return on_balls(ball(x.args[0], at))
     return _by_sympy(x.xreplace(at) if at else x)

@@ -1,6 +1,7 @@
 """Records what a release offers and what it stores: ``python tests/released/record.py FOLDER``.
 
-Run it once, with that release installed. The files are fixtures, and are never changed afterwards.
+Run it once, with that release installed. The files are fixtures, and are never changed afterwards. What the
+folder of another release holds already is not stored again.
 """
 
 import inspect
@@ -12,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import sympy
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 import sympy_clego
 
@@ -26,6 +28,12 @@ S, F = Field("S", su5.irrep(24), real=True), Field("F", su5.irrep(5))
 P, Z = Field("P", su5.irrep(75), real=True), Field("Z", su5.irrep(75))
 turned = [(three.raising(1) + I * three.raising((1, 1))) / sqrt(2)]
 tilted = Embedding.from_generators(three, "SU(2)", turned)
+psi, chi = Field("psi", three, fermion=True), Field("chi", three.conjugate(), fermion=True)
+L, N, U = families("L", three, 2), families("N", su3.trivial, 2), Field("U", three.conjugate())
+Y, M, V = MatrixSymbol("Y", 2, 2), MatrixSymbol("M", 2, 2), Field("V", three.conjugate())
+W = yukawa(Y, L, N, U) + yukawa(M, N, N) / 2 + invariant(3 * L[0] + 4 * I * L[1], V)
+seesaw = Model(L, N, U, V, superpotential=W)
+symmetric = Vacuum(su3.subalgebra("SU(2)xU(1)"), {})
 """
 #: One object of each kind. The forms in the 75 are large enough to stay unevaluated.
 STORED = [
@@ -79,6 +87,27 @@ STORED = [
     "invariants(Z, Z, P, P)[1].diff(P[5])",
     "contract(contract(Z, P, 75, copy=0), contract(Z, P, 75, copy=1), 24, copy=1)[10]",
     "contract(contract(Z, P, 75, copy=0), contract(Z, P, 75, copy=1), 24, copy=1)[3].subs(P[1], t)",
+    "Field('D', LieAlgebra('SU(2)xSU(2)').irrep(2, 2), indices='^_')",
+    "psi",
+    "psi.conjugate()",
+    "psi[2, 1]",
+    "invariant(psi, chi)",
+    "conjugate(invariant(psi, chi, B))",
+    "invariants(psi, psi, chi, chi)[1]",
+    "contract(psi, psi.conjugate(), 8)",
+    "x * H + 2 * K",
+    "(H + I * K).conjugate()",
+    "B * C.conjugate() * A",
+    "covariants(B, B, C, to=8)[1]",
+    "covariants(to=su3.trivial)[0]",
+    "invariant(B, B, B).diff(B)",
+    "einsum('ij,jk,ki', A, B, C)",
+    "yukawa(Y, L, N, U)",
+    "Supertrace(2, 0, (1, Rational(3, 2), ((x + 5, 1), (1, 9))))",
+    "Supertrace(2, 0, (1, Rational(3, 2), ((t + 5, 1), (1, 9)))).diff(t)",
+    "LieAlgebra('SO(8)').subalgebra('SO(7)', branching='8s = 7 + 1')",
+    "e6.subalgebra('SO(10) > SU(5) > SM')",
+    "max(seesaw.low_energy(symmetric).mixing.values(), key=lambda F: len(str(F)))",
 ]
 EXPORTED = {
     "irreps": "[*su3.irreps(8)]",
@@ -88,6 +117,8 @@ EXPORTED = {
     "tensors": "clebsch_gordan(three, three, to=6)[0].scale(1 + I * sqrt(3))",
     "matrices": "[eight.real_basis(), Matrix([[x * H[0], 1 / sqrt(2)]])]",
     "polynomials": "[x * invariant(H, K.conjugate()), invariant(A, A, A)]",
+    "fermions": "invariant(psi, chi) + invariant(psi, chi).conjugate()",
+    "low_energy": "seesaw.low_energy(symmetric)",
 }
 TABLES = {"su3_8x8": "eight, eight", "su2u1": "g.irrep(4, '1/2'), g.irrep(3, -1)"}
 
@@ -126,6 +157,11 @@ def returned():
     with tempfile.TemporaryDirectory() as folder:
         stored = sympy_clego.write_table(names["three"], names["three"], f"{folder}/table")[0]
     codes = "three.weights[0]", "three.states[0]", "H[0]", "F.split(sm)[0]", "sm.multiplets(5)[0]"
+    codes += "H * K", "psi[0, 0]", "seesaw.vacua(symmetric.embedding)", "seesaw.spectrum(symmetric)"
+    codes += (
+        "Model(B, superpotential=0).beta()",
+        "Model(B, superpotential=0).run({Symbol('g', positive=True): 1}, 1, 2)",
+    )
     return {**{code: type(eval(code, names)) for code in codes}, "read_table(...)[0]": type(stored)}
 
 
@@ -157,6 +193,14 @@ def meaning(obj):
         return [str(obj), str(obj.irrep), meaning(obj.components)]
     if isinstance(obj, sympy.MatrixBase):
         return meaning(sum((x * (1 + i) / (2 + j) for (i, j), x in obj.todok().items()), sympy.S.Zero))
+    if isinstance(obj, sympy.Expr) and obj.atoms(MatrixElement):
+        return meaning(obj.xreplace({x: sample(x) for x in obj.atoms(MatrixElement)}))
+    if isinstance(obj, sympy.Expr) and hasattr(obj, "decompose"):
+        return list(map(meaning, obj.args))
+    if isinstance(obj, sympy.Expr) and any(
+        getattr(getattr(x, "field", 0), "fermion", 0) for x in obj.free_symbols
+    ):
+        return sorted(map(str, sympy.Add.make_args(obj.doit().expand())))
     if isinstance(obj, sympy.Expr):
         atoms = {*obj.free_symbols, *(x for x in obj.atoms() if x.is_commutative is False)}
         value = obj.xreplace({x: sample(x) for x in atoms}).doit()
@@ -186,14 +230,19 @@ def record(folder):
         for kind, own in offered.items()
     )
     (folder / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-    objects = {code: eval(code, names) for code in STORED}
+    others = [path for path in folder.resolve().parent.glob("*/*") if path.parent != folder.resolve()]
+    known = {path.name for path in others}
+    known |= {code for path in others if path.name == "srepr.json" for code in json.loads(path.read_bytes())}
+    objects = {code: eval(code, names) for code in STORED if code not in known}
     dump(
         "srepr.json", {code: {"srepr": sympy.srepr(x), "meaning": meaning(x)} for code, x in objects.items()}
     )
     for kind, code in EXPORTED.items():
-        (folder / f"export_{kind}.json").write_text(sympy_clego.export(eval(code, names), "json"))
+        if f"export_{kind}.json" not in known:
+            (folder / f"export_{kind}.json").write_text(sympy_clego.export(eval(code, names), "json"))
     for name, code in TABLES.items():
-        sympy_clego.write_table(*eval(code, names), folder / f"{name}.clego")
+        if f"{name}.clego" not in known:
+            sympy_clego.write_table(*eval(code, names), folder / f"{name}.clego")
 
 
 if __name__ == "__main__":

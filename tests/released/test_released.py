@@ -88,27 +88,30 @@ def test_stored_strings_evaluate_to_what_they_were(code, stored, names):
     assert eval(sympy.srepr(opened), record.namespace()) == opened
 
 
-@releases
-def test_the_strings_cover_restored_embeddings_and_unevaluated_substitutions(release):
-    strings = [stored["srepr"] for stored in load(release / "srepr.json").values()]
+def test_the_strings_cover_restored_embeddings_and_unevaluated_substitutions():
+    strings = [stored["srepr"] for release in RELEASES for stored in load(release / "srepr.json").values()]
+    assert len(strings) == len(record.STORED)
     assert sum("Embedding._restore(" in text for text in strings) >= 3
     assert sum(".func(" in text for text in strings) >= 4
 
 
-@releases
+def fixture(name):
+    [path] = Path(__file__).parent.glob(f"*/{name}")
+    return path
+
+
 @pytest.mark.parametrize("kind", record.EXPORTED)
-def test_json_is_written_as_it_was(release, kind, names):
+def test_json_is_written_as_it_was(kind, names):
     clear_cache()  # SymPy's may hold an equal product, of an algebra with other subscripts.
     assert json.loads(export(eval(record.EXPORTED[kind], names), "json")) == load(
-        release / f"export_{kind}.json"
+        fixture(f"export_{kind}.json")
     )
 
 
-@releases
 @pytest.mark.parametrize("name", record.TABLES)
-def test_tables_open_whole(release, name, names):
+def test_tables_open_whole(name, names):
     stored, computed = (
-        read_table(release / f"{name}.clego"),
+        read_table(fixture(f"{name}.clego")),
         clebsch_gordan(*eval(record.TABLES[name], names)),
     )
     assert list(map(str, stored)) == list(map(str, computed))

@@ -17,8 +17,9 @@ from ...exact.numbers import Number
 from ...exact.sparse import Vector
 from ...support.cache import memoised
 from ...support.limits import check_limit
+from ...tensors.spinors import parity
 from .spaces import Space, metric
-from .tensors import Key, Values, entries, ordered, orderings, parity
+from .tensors import Key, Values, entries, ordered, orderings
 
 #: From some values of each group, the keys that may hold them, with their entries.
 Lookup = Callable[[Key], Iterable[tuple[Key, Number]]]

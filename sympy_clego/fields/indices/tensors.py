@@ -7,7 +7,7 @@ there times the number of `orderings`.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, product
+from itertools import product
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from sympy.utilities.iterables import multiset_permutations
 from ...exact.numbers import Number, conjugate
 from ...exact.sparse import Operator, Vector, add
 from ...support.cache import memoised
+from ...tensors.spinors import parity
 from .spaces import Index
 
 #: Values of some indices.
@@ -34,11 +35,6 @@ class Group(NamedTuple):
 
 
 Groups = tuple[Group, ...]
-
-
-def parity(values: Sequence[int]) -> int:
-    """The sign of the permutation that sorts distinct values."""
-    return -1 if sum(a > b for a, b in combinations(values, 2)) % 2 else 1
 
 
 @memoised

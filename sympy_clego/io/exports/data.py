@@ -92,7 +92,7 @@ def _model_lists(
                 "fields": [F.name for F in x.fields],
                 "arguments": [F.name for F in x.invariant.fields],
                 "place": x.place,
-                "count": x.count,
+                "count": x.basis_size,
                 "pairs": x.invariant.pairs,
                 "python": sympy.srepr(x.invariant),
                 "terms": None if x.terms is None else value(tuple(x.terms)),

@@ -249,8 +249,8 @@ def _structure(structure: Structure, show: Show) -> Iterator[str]:
     pieces = [signed(*row, show, r"\,", r"\left(%s\right)") for row in rows[:SHOWN_TERMS]]
     pieces += [rf"+ \dots \quad \text{{({len(rows)} terms)}}"] * (len(rows) > SHOWN_TERMS)
     irreps = (show(F.irrep) + r" \otimes{}" * (n < len(x.fields)) for n, F in enumerate(x.fields, 1))
-    place = f"Number {structure.place}, from 0, of the {structure.count} invariants"
-    yield rf"\par\medskip\entry{{{show(x)}}}{place if structure.count > 1 else 'The one invariant'}"
+    place = f"Number {structure.place}, from 0, of the {structure.basis_size} invariants"
+    yield rf"\par\medskip\entry{{{show(x)}}}{place if structure.basis_size > 1 else 'The one invariant'}"
     yield "of these fields in $" + " ".join(irreps) + "$" + ", with the norm 1" * x.args[0].source.unit + "."
     if len(x.pairs) > 1:
         pairs = " and ".join(f"({m + 1}, {n + 1})" for m, n in x.pairs)

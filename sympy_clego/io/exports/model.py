@@ -36,7 +36,7 @@ class Structure(NamedTuple):
     fields: tuple[Field, ...]
     #: Its place in `invariants` of its arguments, and the length of that list.
     place: int
-    count: int
+    basis_size: int
     #: None if they are too many.
     terms: list[tuple[Expr, Monomial]] | None
 
@@ -126,7 +126,7 @@ def _degree(expr: Expr) -> float:
     if isinstance(expr, Form) or variable(expr):
         return len(expr.args[0].slots) if isinstance(expr, Form) else 1
     if expr.is_Add or expr.is_Mul:
-        return (max if expr.is_Add else sum)(map(_degree, expr.args))  # type: ignore[operator]
+        return (max if expr.is_Add else sum)(map(_degree, expr.args))
     if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
         return _degree(expr.base) * int(expr.exp)
     return inf if expr.has(Form, Component) else 0
@@ -167,7 +167,7 @@ def _structures(
 
 def listing(model: Model) -> Listing:
     """The terms come by degree, then by their invariants, and then in the order of the families."""
-    total = model.potential if model.superpotential is None else model.superpotential
+    [total] = (x for x in (model.potential, model.superpotential) if x is not None)
     total = total.xreplace({form: form.doit() for form in forms_in(total) if not _plain(form)})
     places = {field: n for n, field in enumerate(flattened(model.fields))}
     structures, uses = _structures(forms_in(total), places)

@@ -151,7 +151,7 @@ def vev_lines(document: Document, show: Show) -> list[str]:
 
 def origin(structure: Structure) -> str:
     """How this package gives an invariant."""
-    return str(structure.invariant) + f", one of {structure.count}" * (structure.count > 1)
+    return str(structure.invariant) + f", one of {structure.basis_size}" * (structure.basis_size > 1)
 
 
 def _model(content: Listing, show: Show) -> Iterator[str]:

@@ -301,6 +301,11 @@ def _product_text(t: CartanType, spec: str, text: str, numbering: str | None) ->
     items = items or _with_trailing_charges(t, text) or split_list(text)
     if items is None:
         raise CleGoError(f"the brackets in {shown(spec)} do not match; write an irrep as in (3,2,1/6)")
+    if items in ([], [text]) and not re.fullmatch(r"[-+]?[0-9][\w'*/.]*", text):
+        raise CleGoError(
+            f"cannot read {shown(spec)} as an irrep of {algebra_name(t)}; give one name or charge for each "
+            "factor, as in (3,2,1/6) or (3,2)_{1/6}, and a bar or a star for the conjugate"
+        )
     if len(items) == t.rank != len(t.factors) and "0" in t.labels(tuple(items)):  # No dimension is 0.
         highest = parse_weight(t, items, numbering, dominant=True)
         if numbering is None and all(x or factor.abelian for x, factor in zip(highest, t.factors)):

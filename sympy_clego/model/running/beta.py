@@ -24,6 +24,7 @@ from ...support.arguments import shown, whole
 from ...support.cache import job
 from ...support.errors import CleGoError
 from ...symbolic.balls import floats_in
+from ...symbolic.display.style import CELL, Displayed, Style
 from .coefficients import Coefficients, Letter, Words, tidy_with_traces
 from .loops import Loops
 from .terms import Block, Lagrangian, is_leading, stem
@@ -51,7 +52,7 @@ def no_coupling(key: object, couplings: Iterable[Expr], problem: str) -> NoCoupl
     return NoCouplingError(f"{shown(key)} {problem}; choose from {shown(known)}")
 
 
-class BetaFunctions(Mapping[Expr, Expr]):
+class BetaFunctions(Displayed, Mapping[Expr, Expr]):
     """The beta function of each coupling, at one order. Those that are not known are keys too, and raise."""
 
     def __init__(self, values: Mapping[Expr, Callable[[], Expr] | str]) -> None:
@@ -88,13 +89,15 @@ class BetaFunctions(Mapping[Expr, Expr]):
         rows = dict(other._rows()) if isinstance(other, BetaFunctions) else other
         return dict(self._rows()) == rows
 
-    def __repr__(self) -> str:
-        return "\n".join(f"{x}: {_LACKING if y is None else y}" for x, y in self._rows())
+    def _shown(self, style: Style) -> str:
+        """Only those that are shown are written out."""
 
-    def _repr_latex_(self) -> str:
-        lacking = rf"\text{{{_LACKING}}}"
-        rows = (f"{sympy.latex(x)} & {lacking if y is None else sympy.latex(y)}" for x, y in self._rows())
-        return r"$\displaystyle \begin{array}{ll} " + r" \\ ".join(rows) + r" \end{array}$"
+        def row(x: Expr) -> list[str]:
+            lacks = isinstance(self._values[x], str)
+            cells = [style.formula(x), style.words(_LACKING) if lacks else style.formula(self[x], 2 * CELL)]
+            return cells if style.tex else [": ".join(cells)]
+
+        return style.table([], map(row, self), len(self), "l|l")
 
 
 class _Equation(NamedTuple):

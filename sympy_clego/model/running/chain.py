@@ -19,6 +19,7 @@ from ...breaking.vacuum import Vacuum
 from ...support.arguments import shown
 from ...support.errors import CleGoError
 from ...symbolic.algebra import LieAlgebra
+from ...symbolic.display.style import Style
 from ...symbolic.embeddings.embedding import Embedding
 from ...symbolic.inner import cartan_data
 from ...symbolic.irrep import Irrep
@@ -221,6 +222,20 @@ class Running(Mapping[Expr, Callable[[ArrayLike], _Number]]):
             f"{model.algebra} from {x.start:.6g} to {x.end:.6g}: {', '.join(map(str, x.couplings))}"
             for model, x, _ in self._stages
         )
+
+    def _repr_latex_(self) -> str:
+        """For each model, the couplings at the two ends of its range."""
+        style, tables = Style(tex=True, abridged=True), list[str]()
+
+        def cell(value: ArrayLike) -> str:
+            return style.formula(sympy.N(sympy.Matrix(value) if np.ndim(value) else value, 4))
+
+        for model, x, _ in self._stages:
+            ends = [x(x.start), x(x.end)]
+            head = [style.formula(model.algebra), *(rf"\mu = {cell(scale)}" for scale in (x.start, x.end))]
+            rows = ([style.formula(g), *(cell(_plain(end[g])) for end in ends)] for g in x.couplings)
+            tables.append(style.table(head, rows, len(x.couplings)))
+        return style.finished(style.stacked(tables))
 
     def _then(
         self, model: _Model, values: Mapping[Expr, Value], end: float, link: tuple[Embedding, bool]

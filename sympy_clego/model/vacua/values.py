@@ -14,22 +14,13 @@ import sympy
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly, fmpq_poly
 from sympy import Expr
 
-from ...symbolic.balls import ball, generic_point, rational
+from ...symbolic.balls import FUNCTIONS, ball, generic_point, rational
 from .work import Work
 
 #: Two numbers agree if they share so many bits.
 AGREEING_BITS = 160
 
 Sample = Mapping[Expr, acb]
-_FUNCTIONS = {
-    sympy.Abs: lambda z: acb(abs(z)),
-    sympy.re: lambda z: acb(z.real),
-    sympy.im: lambda z: acb(z.imag),
-    sympy.conjugate: acb.conjugate,
-    sympy.exp: acb.exp,
-    sympy.cos: acb.cos,
-    sympy.sin: acb.sin,
-}
 
 
 class Imprecise(Exception):
@@ -117,8 +108,8 @@ class Values:
             return cleaned(self(x.base)) ** self(x.exp) if self(x.base).is_finite() else self(x.base)
         if isinstance(x, Root):
             return self._all_roots(x.args[1:])[int(x.args[0])]
-        if x.func in _FUNCTIONS:
-            return _FUNCTIONS[x.func](self(x.args[0]))
+        if x.func in FUNCTIONS:
+            return FUNCTIONS[x.func](self(x.args[0]))
         numbers = {s: rational(self(s).real) + sympy.I * rational(self(s).imag) for s in x.free_symbols}
         return ball(x.xreplace(numbers))
 

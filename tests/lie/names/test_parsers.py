@@ -255,3 +255,20 @@ def test_the_manuals_table_of_other_tools_names():
             except CleGoError as error:
                 found = re.search("is our (.*?), ", str(error))[1]
             assert found == ours
+
+
+@pytest.mark.parametrize("text", ["", "(3,2,1/6)^c", "(1;2)_{0,5}", "Q"])
+def test_an_unreadable_text_is_not_blamed_on_the_number_of_factors(text):
+    with pytest.raises(CleGoError, match="cannot read .* as an irrep of SU.3.xSU.2.xU.1.; give one name"):
+        LieAlgebra(SM).irrep(text)
+
+
+@pytest.mark.parametrize("algebra, size", [("SO(10)", 30_000), ("SO(14)", 100_000)])
+def test_the_other_tools_put_the_bar_on_the_other_complex_tensors(algebra, size):
+    """Those whose last two labels have an even sum are the classes of the 126 and of the singlet."""
+    g = LieAlgebra(algebra)
+    tensors = [r for r in g.irreps(size) if r.reality == "complex" and sum(r.highest_weight[-2:]) % 2 == 0]
+    assert len(tensors) >= 6
+    for r in tensors:
+        with pytest.raises(CleGoError, match=f"is our {r.conjugate().name},"):
+            g.irrep(r.name, numbering="groupmath")

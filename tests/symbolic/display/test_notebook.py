@@ -48,6 +48,8 @@ CELLS = {
     "tuned.spectrum(point)": r"\textbf{Vectors}",
     "low": "more",
     "low.superpotential": "more terms",
+    "Model(S, superpotential=y * invariant(S, S, S)).beta()": r"- 10 g^{3}",
+    "model.run({model.gauge_couplings[0]: 0.7}, 1e16, 1e19)": r"g & 0.7 & 0.66",
     "low.mixing": r"\frac{1}{6}",
     "low.yukawa_matrices": "Y_{5}^{T}",
     "tuned.thresholds(point, Q)": r"\log",
