@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import sympy
+from sympy.core.symbol import Str
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 import sympy_clego
@@ -29,11 +30,11 @@ P, Z = Field("P", su5.irrep(75), real=True), Field("Z", su5.irrep(75))
 turned = [(three.raising(1) + I * three.raising((1, 1))) / sqrt(2)]
 tilted = Embedding.from_generators(three, "SU(2)", turned)
 psi, chi = Field("psi", three, fermion=True), Field("chi", three.conjugate(), fermion=True)
-L, N, U = families("L", three, 2), families("N", su3.trivial, 2), Field("U", three.conjugate())
-Y, M, V = MatrixSymbol("Y", 2, 2), MatrixSymbol("M", 2, 2), Field("V", three.conjugate())
+L, N, U = families("L", three, 2), families("N", su3.trivial, 3), Field("U", three.conjugate())
+Y, M, V = MatrixSymbol("Y", 2, 3), MatrixSymbol("M", 3, 3), Field("V", three.conjugate())
 W = yukawa(Y, L, N, U) + yukawa(M, N, N) / 2 + invariant(3 * L[0] + 4 * I * L[1], V)
 seesaw = Model(L, N, U, V, superpotential=W)
-symmetric = Vacuum(su3.subalgebra("SU(2)xU(1)"), {})
+symmetric = Vacuum(su3.subalgebra(su3), {})
 """
 #: One object of each kind. The forms in the 75 are large enough to stay unevaluated.
 STORED = [
@@ -125,7 +126,11 @@ TABLES = {"su3_8x8": "eight, eight", "su2u1": "g.irrep(4, '1/2'), g.irrep(3, -1)
 
 def namespace():
     """The names with which a stored string evaluates."""
-    return {name: getattr(module, name) for module in (sympy, sympy_clego) for name in module.__all__}
+    names = {name: getattr(module, name) for module in (sympy, sympy_clego) for name in module.__all__}
+    return names | {
+        "MatrixElement": MatrixElement,
+        "Str": Str,
+    }  # SymPy prints these, and does not export them.
 
 
 def examples():
@@ -148,7 +153,13 @@ def members(kind):
     names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
     special = "new", "init", "call", "getitem", "add", "radd", "mul", "rmul", "pow", "len", "iter"
     kept = (name for name in names if not name.startswith("_") or name.strip("_") in special)
-    return {name: parameters(getattr(kind, name, None)) for name in sorted(kept)}
+    found = {name: parameters(getattr(kind, name, None)) for name in sorted(kept)}
+    flags = "is_", "default_assumptions"  # SymPy sets these on each class.
+    return {
+        name: own
+        for name, own in found.items()
+        if (own or not name.startswith(flags)) and not any(p[0].startswith("_") for p in own or ())
+    }
 
 
 def returned():
@@ -157,7 +168,12 @@ def returned():
     with tempfile.TemporaryDirectory() as folder:
         stored = sympy_clego.write_table(names["three"], names["three"], f"{folder}/table")[0]
     codes = "three.weights[0]", "three.states[0]", "H[0]", "F.split(sm)[0]", "sm.multiplets(5)[0]"
-    codes += "H * K", "psi[0, 0]", "seesaw.vacua(symmetric.embedding)", "seesaw.spectrum(symmetric)"
+    codes += (
+        "H * K",
+        "psi[0, 0]",
+        "Model(B, superpotential=invariant(B, B)).vacua(tilted)",
+        "seesaw.spectrum(symmetric)",
+    )
     codes += (
         "Model(B, superpotential=0).beta()",
         "Model(B, superpotential=0).run({Symbol('g', positive=True): 1}, 1, 2)",

@@ -1,6 +1,7 @@
 """What a release offered still works, and what it stored still opens. Each folder here is one release."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -95,6 +96,15 @@ def test_the_strings_cover_restored_embeddings_and_unevaluated_substitutions():
     assert sum(".func(" in text for text in strings) >= 4
 
 
+def unordered(data):
+    """With the terms of each sum sorted, since their order depends on SymPy's version."""
+    if isinstance(data, str):
+        return sorted(re.split(r" \+ ", data.replace(" - ", " + -")))
+    if isinstance(data, dict):
+        return {key: unordered(x) for key, x in data.items()}
+    return list(map(unordered, data)) if isinstance(data, list) else data
+
+
 def fixture(name):
     [path] = Path(__file__).parent.glob(f"*/{name}")
     return path
@@ -103,9 +113,14 @@ def fixture(name):
 @pytest.mark.parametrize("kind", record.EXPORTED)
 def test_json_is_written_as_it_was(kind, names):
     clear_cache()  # SymPy's may hold an equal product, of an algebra with other subscripts.
-    assert json.loads(export(eval(record.EXPORTED[kind], names), "json")) == load(
-        fixture(f"export_{kind}.json")
-    )
+    written = json.loads(export(eval(record.EXPORTED[kind], names), "json"))
+    assert unordered(written) == unordered(load(fixture(f"export_{kind}.json")))
+
+
+def test_the_stored_low_energy_theory_has_a_named_inverse_and_mixes():
+    stored = load(fixture("export_low_energy.json"))
+    assert stored["version"] == 1 and [x["value"] for x in stored["definitions"]] == ["M**(-1)"]
+    assert max(len(x["terms"]) for x in stored["mixing"]) == 2
 
 
 @pytest.mark.parametrize("name", record.TABLES)

@@ -223,3 +223,16 @@ def test_bad_input():
     ]:
         with pytest.raises(CleGoError, match=message):
             call()
+
+
+@pytest.mark.parametrize("text", ["A:3 B:3 C:3 d:1", "A:3 B:3 c:3", "A:3 B:3 c:2 d:2"])
+def test_the_conjugate_of_an_invariant_with_an_imaginary_scale(text):
+    for own in invariants(*arguments("SU(2)", text)):
+        assert (normal_form(conjugate(own)).doit() - conjugate(own.doit())).expand() == 0
+
+
+def test_the_vev_of_a_complex_sum_of_real_fields():
+    A, B = arguments("SU(2)", "A:3 B:3")
+    vacuum = sympy_clego.Vacuum(A.irrep.algebra.subalgebra("U(1)"), {A + I * B: (0, 2 + 3 * I, 0)})
+    assert vacuum.value(A + I * B) == Matrix([0, 2 + 3 * I, 0])
+    assert [vacuum.value(invariant(F, F)) for F in (A, B)] == [4, 9]

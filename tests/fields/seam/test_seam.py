@@ -253,3 +253,9 @@ def test_a_fields_array_stands_for_it_in_a_substitution():
     [T] = arguments("SU(3)", "t:6")
     value = sympy.Array([[1, 2, 0], [2, 0, sympy.I], [0, sympy.I, 3]])
     assert invariant(T, T.conjugate()).subs(T.as_array(), value) == 1 + 8 + 2 + 9
+
+
+def test_replacing_an_invariant_replaces_its_conjugate_by_the_conjugate():
+    pair, other = invariant(H, L), invariant(K, L)
+    assert conjugate(pair).subs(pair, I * x) == -I * conjugate(x)
+    assert (conjugate(pair) * conjugate(other)).subs(I * pair * other, x) == I * conjugate(x)

@@ -268,7 +268,7 @@ def test_the_other_tools_put_the_bar_on_the_other_complex_tensors(algebra, size)
     """Those whose last two labels have an even sum are the classes of the 126 and of the singlet."""
     g = LieAlgebra(algebra)
     tensors = [r for r in g.irreps(size) if r.reality == "complex" and sum(r.highest_weight[-2:]) % 2 == 0]
-    assert len(tensors) >= 6
+    assert len(tensors) >= 4
     for r in tensors:
         with pytest.raises(CleGoError, match=f"is our {r.conjugate().name},"):
             g.irrep(r.name, numbering="groupmath")

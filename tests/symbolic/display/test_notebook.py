@@ -49,7 +49,7 @@ CELLS = {
     "low": "more",
     "low.superpotential": "more terms",
     "Model(S, superpotential=y * invariant(S, S, S)).beta()": r"- 10 g^{3}",
-    "model.run({model.gauge_couplings[0]: 0.7}, 1e16, 1e19)": r"g & 0.7 & 0.66",
+    "(free := Model(S, superpotential=0)).run({free.gauge_couplings[0]: 0.7}, 1e16, 1e18)": "0.7 & 0.6173",
     "low.mixing": r"\frac{1}{6}",
     "low.yukawa_matrices": "Y_{5}^{T}",
     "tuned.thresholds(point, Q)": r"\log",
