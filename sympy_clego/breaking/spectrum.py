@@ -11,6 +11,7 @@ from sympy import Expr, ImmutableMatrix
 
 from ..fields.field import Field
 from ..fields.inner import slot_of
+from ..support.cache import jobs
 from ..symbolic.arguments import replacements
 from ..symbolic.balls import ball
 from ..symbolic.display.style import CELL, PAGE, Displayed, Style
@@ -53,6 +54,7 @@ def substitution(*args: Any) -> Change:
 
 
 @dataclass(frozen=True, repr=False)
+@jobs
 class MassMatrix(Displayed):
     """The masses of the multiplets in one irrep.
 

@@ -21,6 +21,7 @@ from ..fields.multiplet import check_embedding
 from ..fields.potentials.supersymmetry import check_chiral, holomorphic, moment_terms
 from ..fields.relations import are_equal, is_invariant
 from ..fields.values import assigned, vev_vector
+from ..support.cache import jobs
 from ..support.errors import CleGoError
 from ..symbolic.arguments import exact, replacements
 from ..symbolic.display.notebook import Entries
@@ -93,9 +94,10 @@ def _stem(field: Field) -> str:
 
 
 def _warn(problem: str) -> None:
-    warnings.warn(f"{problem}, so these are not the masses in a vacuum", VacuumWarning, stacklevel=3)
+    warnings.warn(f"{problem}, so these are not the masses in a vacuum", VacuumWarning, stacklevel=4)
 
 
+@jobs
 class Vacuum:
     """Vevs for some fields, as vectors that an embedding leaves fixed. All other fields are at 0.
 

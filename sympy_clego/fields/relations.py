@@ -16,6 +16,7 @@ from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 from ..exact.modular import PRIME, points
 from ..exact.numbers import I, from_terms, terms
 from ..exact.sparse import apply
+from ..support.cache import job
 from ..support.errors import CleGoError
 from ..support.hooks import declared
 from ..symbolic.embeddings.embedding import Embedding
@@ -87,6 +88,7 @@ def _is_annihilated(expr: Expr, embedding: Embedding) -> bool:
     return all(map(series.vanishes, range(len(steps))))
 
 
+@job
 def is_invariant(expr: Any, under: Embedding | None = None) -> bool:
     """Whether Σᵢ (Tz)ᵢ ∂/∂zᵢ annihilates an expression for every generator T; with `under`, of a subalgebra.
 
@@ -186,6 +188,7 @@ def express_operators(expr: Expr, basis: Sequence[Expr]) -> Any:
     """As `express`, for many fermions; or None if there are no such coefficients."""
 
 
+@job
 def express(expr: Any, basis: Sequence[Any]) -> list[Expr]:
     """The coefficients cₙ with expr = Σ cₙ basisₙ, for a basis of ours or any of your own.
 

@@ -1,5 +1,6 @@
 """What a field can be set to: a vector, 0, another field, or values for its components, matrix or array."""
 
+import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -8,7 +9,7 @@ import sympy
 from sympy import Basic, Expr, ImmutableMatrix, Tuple
 
 from ..support.arguments import whole
-from ..support.cache import cached, lookup, remember
+from ..support.cache import cached, memoised
 from ..support.errors import CleGoError
 from ..support.hooks import defines
 from ..support.limits import check_limit
@@ -82,11 +83,24 @@ def _once_per_object(function: Callable[[Field, Any], _Vector], field: Field, va
             if function in (_from_matrix, _from_array)
             else _by_value(function, field, value)
         )
-    key = function, field, id(value)
-    if (known := lookup(key)) is None:
-        known = function(field, value), value  # While the value is kept, no other object has its id.
-        remember(key, known, vector_bytes(known[0]))
-    return known[0]
+    return _recent(function, field, _Identity(id(value), value))
+
+
+@dataclasses.dataclass(frozen=True)
+class _Identity:
+    """While the value is kept, no other object has its id."""
+
+    number: int
+    value: Basic = dataclasses.field(compare=False)
+
+
+@cached(vector_bytes)
+def _by_identity(function: Callable[[Field, Any], _Vector], field: Field, held: _Identity) -> _Vector:
+    return function(field, held.value)
+
+
+# SymPy's walk over the components is no job of ours, so the last few values outlast even a tiny cache.
+_recent = memoised(_by_identity, 8)
 
 
 def _by_value(function: Callable[[Field, Any], _Vector], field: Field, value: Any) -> _Vector:

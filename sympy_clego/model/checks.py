@@ -117,7 +117,7 @@ def warn_of_anomalies(fermions: Sequence[Field]) -> None:
         factors = fermions[0].irrep.algebra.factors
         listed = "; ".join(f"{' '.join(str(factors[n]) for n in key)}: {x}" for key, x in bad.items())
         warnings.warn(
-            f"the gauge anomalies of this model do not cancel ({listed}); see anomalies(...)", stacklevel=3
+            f"the gauge anomalies of this model do not cancel ({listed}); see anomalies(...)", stacklevel=4
         )
 
 

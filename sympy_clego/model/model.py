@@ -16,6 +16,7 @@ from ..fields.multiplet import check_embedding
 from ..fields.potentials.flavour import with_plain_entries
 from ..fields.potentials.supersymmetry import check_chiral
 from ..support.arguments import shown, whole_number
+from ..support.cache import jobs
 from ..support.errors import CleGoError
 from ..support.progress import working
 from ..symbolic.algebra import LieAlgebra
@@ -42,6 +43,7 @@ from .vacua.search import find_vacua
 from .vacua.sequence import Vacua
 
 
+@jobs
 class Model(Displayed):
     """Fields with a potential or a superpotential, and gauge couplings. A model is immutable.
 

@@ -91,4 +91,4 @@ def in_lowest_terms(spectrum: Spectrum) -> Spectrum:
 def warn_if_any(problem: str, values: Sequence[Expr], *harmless: sympy.Basic) -> None:
     """Conditions with symbols, other than some, may yet be solved."""
     if any(x.free_symbols <= parameters(*harmless) for x in values):
-        warnings.warn(f"{problem} at these vevs, so this is no vacuum", VacuumWarning, stacklevel=4)
+        warnings.warn(f"{problem} at these vevs, so this is no vacuum", VacuumWarning, stacklevel=5)

@@ -21,6 +21,7 @@ from ..fields.invariants.form import Form
 from ..fields.lists import elementary
 from ..fields.relations import are_equal
 from ..fields.values import assigned
+from ..support.cache import job
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
 from .polynomial import NOT_REAL, NumericPolynomial, finite_number, real_part, terms_of
@@ -92,6 +93,7 @@ class NumericPotential:
 
     __slots__ = ("_starts", "_size", "_pairs", "_polynomial", "_function")
 
+    @job
     def __init__(self, V: Any, fields: Any = None) -> None:
         V = expression(V, "the potential")
         present = fields_of(V)

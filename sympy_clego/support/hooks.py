@@ -5,6 +5,7 @@ the method with its signature and its docstring, and the higher file defines it.
 """
 
 import functools
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -17,7 +18,7 @@ def declared(declaration: _Function) -> _Function:
 
     @functools.wraps(declaration)
     def method(*args: Any, **kwargs: Any) -> Any:
-        return _definitions[method](*args, **kwargs)
+        return _definitions[declaration](*args, **kwargs)
 
     return cast(_Function, method)
 
@@ -26,7 +27,7 @@ def defines(method: Callable[..., Any]) -> Callable[[_Function], _Function]:
     """Make a function the body of a `declared` method. Its parameters have the same names and defaults."""
 
     def register(definition: _Function) -> _Function:
-        _definitions[method] = definition
+        _definitions[inspect.unwrap(method)] = definition
         return definition
 
     return register

@@ -12,10 +12,13 @@ import pytest
 from exact import irrep
 from fingerprints import PINNED, fingerprint, plain
 from polynomials import arguments
+from sympy import Matrix
+from sympy.core.cache import clear_cache as clear_sympy_cache
 from vacua import embedding
 
 import sympy_clego
 from sympy_clego import clear_caches, clebsch_gordan, invariant, set_limits
+from sympy_clego.fields import values
 from sympy_clego.support import cache
 
 pytestmark = pytest.mark.filterwarnings("ignore::sympy_clego.VacuumWarning")
@@ -72,6 +75,66 @@ def test_a_job_keeps_what_it_needs_and_no_longer():
     assert_sound()
     work()
     assert calls == list("abcab")
+
+
+def test_a_jobs_small_results_outlast_its_large_tables():
+    @cache.job
+    def work():
+        for key, size in ("small", 100), ("large", 10**6), ("medium", 10**4):
+            cache.remember(key, key, size)
+
+    set_limits(cache_bytes=15_000)
+    work()
+    assert list(cache._store.entries) == ["small", "medium"]
+    assert_sound()
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        "invariants(A, A, h, h.conjugate())",
+        "cubic.doit()",
+        "W.diff(A)",
+        "f_terms(W)",
+        "integrate_out(W, A, degree=4)",
+        "einsum('i,ij,j', k, A, h)",
+        "is_invariant(W)",
+        "NumericPotential(V)",
+        "Vacuum.general(e, A, h)",
+        "vacuum.goldstones",
+        "vacuum.fermion_masses(W)",
+        "vacuum.effective(W)",
+        "model.vacua(e)",
+        "model.spectrum(vacuum)",
+    ],
+)
+def test_without_a_cache_a_call_computes_no_large_value_twice(work, monkeypatch):
+    names = {name: getattr(sympy_clego, name) for name in sympy_clego.__all__}
+    A, h, k = arguments("SU(3)", "a:8 h:3 k:3bar")
+    e, W = embedding("SU(3)", "SU(2)xU(1)"), sympy_clego.superpotential(A, h, k)
+    names.update(A=A, h=h, k=k, e=e, W=W, cubic=invariant(A, A, A), vacuum=sympy_clego.Vacuum.general(e, A))
+    names.update(
+        model=sympy_clego.Model(A, h, k, superpotential=W),
+    )
+    names["V"] = names["cubic"] + names["cubic"].conjugate()
+    keys, remember = [], cache.remember
+
+    def counted(key, value, size):
+        keys.extend([key] * (size > 0))
+        remember(key, value, size)
+
+    monkeypatch.setattr(cache, "remember", counted)
+    set_limits(cache_bytes=0)
+    clear_sympy_cache()
+    eval(work, names)
+    assert keys and len(set(keys)) == len(keys)
+
+
+def test_without_a_cache_a_vev_is_read_once_and_not_for_each_component(monkeypatch):
+    [A], calls, assigned = arguments("SU(3)", "a:8"), [], values.assigned
+    monkeypatch.setattr(values, "assigned", lambda *args: calls.append(args) or assigned(*args))
+    set_limits(cache_bytes=0)
+    assert sum(A.components).subs(A, Matrix(range(8))) == 28 and len(calls) == 1
 
 
 def some_work():

@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Expr, S
 
 from ...support.arguments import whole
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.limits import check_limit
 from ...symbolic.arguments import position
@@ -47,6 +48,7 @@ def stand_ins(given: Sequence[Field]) -> tuple[Expr, Fields, Values]:
     return prod(factors), tuple(fields), {name: total for total, name in names.items()}
 
 
+@job
 def invariants(*fields: Field, unit_norm: bool = False) -> list[Expr]:
     """A basis of the invariant polynomials with one power of each argument, none of which vanishes.
 
@@ -76,6 +78,7 @@ def invariants(*fields: Field, unit_norm: bool = False) -> list[Expr]:
     return forms if factor is S.One else [factor * form for form in forms]
 
 
+@job
 def invariant(*fields: Field, unit_norm: bool = False) -> Expr:
     """The one invariant polynomial with one power of each argument; an error if there are more, or none.
 
@@ -97,6 +100,7 @@ def invariant(*fields: Field, unit_norm: bool = False) -> Expr:
     raise CleGoError(f"there are 0 invariants of {names}: {why_none(stand_ins(fields)[1])}")
 
 
+@job
 def covariants(*fields: Field, to: Any) -> list[Field]:
     """A basis of the fields in the irrep `to` that have one power of each argument.
 
@@ -130,6 +134,7 @@ def covariants(*fields: Field, to: Any) -> list[Field]:
     return [factor * field for field in found]
 
 
+@job
 def contract(A: Field, B: Field, to: Any, copy: int | None = None) -> Any:
     """The part of A ⊗ B in the irrep `to`: the field Σᵢⱼ c[i, j, k] Aᵢ Bⱼ, for a coupling c.
 

@@ -5,6 +5,7 @@ from typing import Any
 import sympy
 from sympy import Expr, S
 
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...symbolic.inner import highest_of
 from ...symbolic.numbers import to_sympy
@@ -36,6 +37,7 @@ def gradient(piece: Piece, field: Field) -> Combination:
     return total
 
 
+@job
 def derivative(value: Any, field: Field) -> Any:
     """By the chain rule, from the gradient of each invariant in an expression."""
     if isinstance(value, Field):

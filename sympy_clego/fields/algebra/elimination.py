@@ -10,6 +10,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.polys.matrices import DomainMatrix
 
 from ...support.arguments import whole_number
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.limits import check_limit
 from ...symbolic.zero import is_zero, provably_zero
@@ -139,6 +140,7 @@ def _propagators(masses: Combination, variables: Sequence[Field]) -> dict[Field,
     return result
 
 
+@job
 def integrate_out(expr: Any, *heavy: Any, degree: int) -> Expr:
     """A polynomial at the stationary point of the heavy fields that vanishes with the light ones.
 

@@ -212,6 +212,7 @@ def share(expr: Expr, x: Expr) -> Expr | None:
     return None if any(y != 0 for y in total.values()) else functions.show(c)
 
 
+@job
 def normal_form(expr: Any, basis: Sequence[Any] = ()) -> Any:
     """One spelling for each polynomial in fields, and for each field, so that ``==`` decides equality.
 

@@ -10,6 +10,7 @@ from sympy import Add, Expr, Float, Mul, S
 
 from ...exact.modular import points
 from ...exact.sparse import Vector, apply
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.progress import working
 from ...symbolic.zero import is_zero
@@ -102,6 +103,7 @@ def _stand_ins(fields: Sequence[Field]) -> dict[Field, Field]:
 
 
 @working("einsum")
+@job
 def einsum(subscripts: str, *operands: Any) -> Expr:
     """The sum over all indices of a product of arrays, as a combination of invariants in `normal_form`.
 

@@ -12,7 +12,7 @@ from sympy import Add, Basic, Expr, S, Tuple
 from sympy.core.kind import NumberKind
 from sympy.printing.pretty.stringpict import prettyForm
 
-from ...support.cache import cached
+from ...support.cache import cached, job
 from ...support.errors import LimitError
 from ...support.hooks import declared
 from ...support.limits import check_limit
@@ -55,6 +55,7 @@ class Form(Dependent, Replaceable, Expr):
     is_number = False
     kind = NumberKind
 
+    @job
     def __new__(cls, key: Key, *vectors: Tuple, small: int | None = None) -> Any:
         contents = tuple(map(_contents, key.slots, vectors))
         untouched = contents == key.contents()
@@ -82,6 +83,7 @@ class Form(Dependent, Replaceable, Expr):
         """Whether SymPy's polynomial algorithms can take its terms: they are few, and commute."""
         return self._size() <= _FACTORABLE and not self._key.has_fermions
 
+    @job
     def doit(self, **hints: Any) -> Expr:
         """Write the polynomial out in components and their conjugates."""
         return self if not self._is_factorable() and caller().is_algorithm else self._in_full()
@@ -91,6 +93,7 @@ class Form(Dependent, Replaceable, Expr):
         names = ", ".join(dict.fromkeys(field.name for field, _ in self._key.slots))
         check_limit("terms", int(self._size()), f"this polynomial in {names}, written out,")
 
+    @job
     def _in_full(self) -> Expr:
         self._check_size()
         return _written_out(self)
@@ -101,12 +104,13 @@ class Form(Dependent, Replaceable, Expr):
 
     @property
     def free_symbols(self) -> set[Basic]:
-        return symbols(self._key, self.args[1:])
+        return symbols(self.args[1:])
 
     def sort_key(self, order: Any = None) -> SortKey:
         slots = () if self._untouched else tuple(vector.sort_key(order) for vector in self.args[1:])
         return sort_key_of((4, 1, "Form"), 2, (self._key.sort_key(), slots))
 
+    @job
     def _eval_derivative(self, variable: Expr) -> Expr:
         if self._size() <= SMALL:
             return self._in_full().diff(variable)
@@ -119,6 +123,7 @@ class Form(Dependent, Replaceable, Expr):
         terms = ((*vectors[:n], slopes[x], *vectors[n + 1 :]) for n, x in enumerate(vectors))
         return Add(*(Form(key, *term, small=SMALL_DERIVATIVE) for term in terms))
 
+    @job
     def _eval_subs(self, old: Any, new: Any) -> Any:
         if isinstance(old, WHOLE):
             return self._with_fields({old: new})
@@ -133,6 +138,7 @@ class Form(Dependent, Replaceable, Expr):
             return self._in_full().subs(old, new)
         return self if self._untouched and not (old.free_symbols & self.free_symbols) else None
 
+    @job
     def _replaced(self, rule: Mapping[Any, Any]) -> Expr | None:
         if any(isinstance(old, Form) for old in rule) and self.conjugate() in rule:
             return sympy.conjugate(rule[self.conjugate()])

@@ -20,11 +20,11 @@ _MOST_PAIRS = 20_000_000
 
 
 class _Summary(NamedTuple):
-    """The weights that occur in a slot, the number of terms at each, and the slot's symbols."""
+    """The weights that occur in a slot, the number of terms at each, and that of its symbols."""
 
     codes: Array
     counts: Array
-    symbols: frozenset[Basic]
+    symbols: int
 
 
 def _codes(weights: Sequence[Sequence[int]]) -> Array:
@@ -38,23 +38,28 @@ def _merged(codes: Array, counts: Array) -> tuple[Array, Array]:
     return codes, np.bincount(places, counts, len(codes))
 
 
-@cached(lambda summary: 16 * len(summary.codes) + 100 * len(summary.symbols))
+@cached(lambda summary: 16 * len(summary.codes))
 def _summary(irrep: Irrep, real: bool, contents: Contents) -> _Summary:
     counts = np.zeros(irrep.dim, np.int64)
     for column, x in zip(to_states(irrep, "real" if real else "complex"), contents.args):
         for state in column if x != 0 else ():
             counts[state] += len(Add.make_args(x))
     codes = _codes(module_of(irrep).weights)
-    return _Summary(*_merged(codes[counts > 0], counts[counts > 0]), frozenset(contents.free_symbols))
+    return _Summary(*_merged(codes[counts > 0], counts[counts > 0]), len(_symbols(contents)))
 
 
 def _summaries(key: Key, contents: Sequence[Contents]) -> list[_Summary]:
     return [_summary(field.irrep, field.real, x) for (field, _), x in zip(key.source._slots, contents)]
 
 
-def symbols(key: Key, contents: Sequence[Contents]) -> set[Basic]:
+@cached(lambda found: 100 * len(found))
+def _symbols(contents: Contents) -> frozenset[Basic]:
+    return frozenset(contents.free_symbols)
+
+
+def symbols(contents: Sequence[Contents]) -> set[Basic]:
     """The free symbols of a form."""
-    return set().union(*(summary.symbols for summary in _summaries(key, contents)))
+    return set().union(*map(_symbols, contents))
 
 
 def estimate(key: Key, contents: Sequence[Contents]) -> float:
@@ -63,7 +68,7 @@ def estimate(key: Key, contents: Sequence[Contents]) -> float:
     if not all(len(summary.codes) for summary in summaries):
         return 0
     repeats = Counter(contents)
-    variables = {x: len(summary.symbols) for x, summary in zip(contents, summaries)}
+    variables = {x: summary.symbols for x, summary in zip(contents, summaries)}
     monomials = prod(comb(variables[x] + power, power) for x, power in repeats.items())
     halves = [(np.zeros(1, np.int64), np.ones(1)), (_codes([key.source._weight(key.index)]), np.ones(1))]
     for n, (slot, (codes, counts, _)) in enumerate(zip(key.source._slots, summaries)):

@@ -8,6 +8,7 @@ from sympy import Add, Expr, ImmutableMatrix, Mul, S
 from sympy.core.function import AppliedUndef
 
 from ...exact.monomials import gradient
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.limits import check_limit
 from ...symbolic.inner import generator_entries
@@ -48,6 +49,7 @@ def _conjugated_fields(expr: sympy.Basic) -> Iterator[Field]:
         yield from (field for x in expr.args for field in _conjugated_fields(x))
 
 
+@job
 def f_terms(W: Any) -> dict[Field, ImmutableMatrix]:
     """For each field of a superpotential, the column of the derivatives ∂W/∂F[i].
 
@@ -90,6 +92,7 @@ def _outer_slopes(term: Expr, forms: Sequence[Expr]) -> list[Expr]:
     return [outer.diff(symbol).xreplace(back) for symbol in back]
 
 
+@job
 def d_terms(*fields: Any) -> tuple[sympy.Expr, ...]:
     """The sum of F† T F over the fields for each generator T, in the order of `Irrep.generators`.
 

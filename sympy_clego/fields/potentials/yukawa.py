@@ -10,6 +10,7 @@ from sympy import Add, Expr, ImmutableMatrix, S
 from ...exact.polynomials import Polynomial
 from ...exact.sparse import Vector, add, apply
 from ...support.arguments import whole
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.limits import check_limit
 from ...symbolic.arguments import position
@@ -61,6 +62,7 @@ def _exchange_sign(piece: Piece, row: Field, column: Field) -> int:
     return next((sign for sign in (1, -1) if after == {term: sign * x for term, x in before.items()}), 0)
 
 
+@job
 def yukawa(Y: Any, rows: Any, columns: Any, *others: Field, which: int | None = None) -> Expr:
     """Σᵢⱼ Y[i, j] T(rows[i], columns[j], others), with one invariant tensor T for all i and j.
 
@@ -140,6 +142,7 @@ def _check_related(expr: Expr, fields: Sequence[Field]) -> None:
         field = field.parent
 
 
+@job
 def yukawa_matrix(W: Any, rows: Any, columns: Any, *others: Field, which: int | None = None) -> Any:
     """The Y for which W holds ``yukawa(Y, rows, columns, *others, which=which)``.
 

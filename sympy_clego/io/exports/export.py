@@ -9,6 +9,7 @@ from typing import Any
 
 from ...lie.couplings.sizes import size_bound
 from ...support.arguments import shown
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.limits import check_limit, limit
 from ...support.progress import working
@@ -44,6 +45,7 @@ def long_integers() -> Iterator[None]:
 
 @long_integers()
 @working("export")
+@job
 def export(obj: Any, format: str = "text") -> str:
     """The exact contents of a file: ``"text"``, ``"latex"``, ``"mathematica"``, ``"json"`` or ``"csv"``.
 

@@ -98,7 +98,7 @@ class Broken:
                 f"these vevs leave {more} more gauge bosons massless than {self.embedding.algebra} has, and "
                 "those are left out; to keep them, use Vacuum(vacuum.unbroken, vacuum.vevs)",
                 VacuumWarning,
-                stacklevel=6,
+                stacklevel=7,
             )
         return blocks
 
@@ -128,7 +128,7 @@ class Broken:
             warnings.warn(
                 f"massless exotics stay in the low-energy theory: {exotic}; give them masses, or list them "
                 f"in keep{hint}",
-                stacklevel=4,
+                stacklevel=5,
             )
         return sets
 
@@ -183,7 +183,7 @@ class Broken:
             warnings.warn(
                 f"the {tachyons} have negative squared masses, so this is no minimum",
                 VacuumWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
         total = matching.logarithms(scalars, 1, scale, size) + matching.logarithms(
             fermions, 6 if susy else 4, scale, size

@@ -273,7 +273,7 @@ def find_vacua(fields: Any, embedding: Embedding, potential: Any = None, superpo
         warnings.warn(
             f"this list of vacua may be incomplete, since {'; and '.join(search.gaps)}",
             VacuumWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     return Vacua(
         tuple(row.vacuum for row in rows),

@@ -17,7 +17,7 @@ from ...lie.subalgebras.generators import maximal_inclusions
 from ...lie.subalgebras.inclusion import Inclusion, select, without
 from ...lie.subalgebras.splitting import Steps
 from ...support.arguments import whole
-from ...support.cache import cached
+from ...support.cache import cached, jobs
 from ...support.errors import CleGoError
 from ...support.hooks import declared, defines
 from ...support.limits import check_limit
@@ -49,6 +49,7 @@ def _ladders(inclusion: Inclusion, irrep: Irrep) -> list[Entries]:
     return [_element_entries(irrep, element) for element in elements]
 
 
+@jobs
 class Embedding:
     """A subalgebra with explicit generators, as the end of a chain of subalgebras.
 

@@ -27,6 +27,7 @@ from ...lie.subalgebras.generators import matching_nodes
 from ...lie.subalgebras.inclusion import beside, on_roots, select
 from ...lie.subalgebras.rotation import with_projection
 from ...support.arguments import shown
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ..algebra import LieAlgebra
 from .embedding import Embedding, end_of, extend, subalgebra
@@ -307,6 +308,7 @@ def _telling_weights(t: CartanType) -> Iterator[Weight]:
         yield (0,) * part.start + defining_weight(factor) + (0,) * (t.rank - part.stop)
 
 
+@job
 def standard_model(g: Any, via: Any = None) -> Embedding:
     """SU(3)xSU(2)xU(1) in a unified algebra, with the hypercharge Y for which Q = T3 + Y.
 

@@ -7,6 +7,7 @@ from sympy import Expr, ImmutableMatrix, expand_mul
 from ...exact.sparse import Vector
 from ...lie.symmetry import LieSymmetry
 from ...support.arguments import shown
+from ...support.cache import job
 from ...support.errors import CleGoError
 from ...support.progress import working
 from ...tensors.recoupling import Subspace, recoupling_matrix, reduced_coefficients
@@ -19,6 +20,7 @@ from ..numbers import to_sympy
 
 
 @working("recoupling")
+@job
 def recoupling(a: Irrep, b: Irrep, c: Irrep, to: Any, e: Any, f: Any) -> ImmutableMatrix:
     """The overlaps F[μν, κλ] = ⟨((a b)_eμ c)_ν | (a (b c)_fκ)_λ⟩ of two ways to couple three irreps to `to`.
 
@@ -54,6 +56,7 @@ def _subspace(multiplet: Multiplet) -> tuple[Subspace, Expr]:
 
 
 @working("isoscalar factors")
+@job
 def isoscalar_factors(
     coupling: Coupling, embedding: Embedding
 ) -> dict[tuple[Multiplet, Multiplet, Multiplet, int], Expr]:
