@@ -1,6 +1,5 @@
 """Vevs that leave a subalgebra unbroken, and all that follows from them."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -22,7 +21,7 @@ from ..fields.potentials.supersymmetry import check_chiral, holomorphic, moment_
 from ..fields.relations import are_equal, is_invariant
 from ..fields.values import assigned, vev_vector
 from ..support.cache import jobs
-from ..support.errors import CleGoError
+from ..support.errors import CleGoError, warn
 from ..symbolic.arguments import exact, replacements
 from ..symbolic.display.notebook import Entries
 from ..symbolic.display.style import Style
@@ -42,8 +41,7 @@ _SOLVED = 1e-10
 class VacuumWarning(UserWarning):
     """Masses were asked for at a numeric point that is no vacuum, or a list of vacua may be incomplete.
 
-    >>> import warnings
-    >>> from sympy_clego import Field, LieAlgebra, Vacuum, invariant
+    >>>     >>> from sympy_clego import Field, LieAlgebra, Vacuum, invariant
     >>> g = LieAlgebra("SU(2)")
     >>> S = Field("S", g.irrep(3), real=True)
     >>> with warnings.catch_warnings(record=True, action="always") as caught:
@@ -94,7 +92,7 @@ def _stem(field: Field) -> str:
 
 
 def _warn(problem: str) -> None:
-    warnings.warn(f"{problem}, so these are not the masses in a vacuum", VacuumWarning, stacklevel=4)
+    warn(f"{problem}, so these are not the masses in a vacuum", VacuumWarning)
 
 
 @jobs

@@ -1,6 +1,5 @@
 """The checks of a model's input. Each error names the term or the field at fault."""
 
-import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
@@ -14,7 +13,7 @@ from ..fields.invariants.form import forms_in
 from ..fields.potentials.supersymmetry import holomorphic
 from ..fields.relations import are_equal, is_invariant
 from ..support.arguments import shown
-from ..support.errors import CleGoError
+from ..support.errors import CleGoError, warn
 from ..symbolic.algebra import LieAlgebra
 from ..symbolic.arguments import exact
 from ..symbolic.inner import cartan_data, subscripts
@@ -116,9 +115,7 @@ def warn_of_anomalies(fermions: Sequence[Field]) -> None:
     if bad := {key: x for key, x in sums.items() if len(key) == 3 and x}:
         factors = fermions[0].irrep.algebra.factors
         listed = "; ".join(f"{' '.join(str(factors[n]) for n in key)}: {x}" for key, x in bad.items())
-        warnings.warn(
-            f"the gauge anomalies of this model do not cancel ({listed}); see anomalies(...)", stacklevel=4
-        )
+        warn(f"the gauge anomalies of this model do not cancel ({listed}); see anomalies(...)")
 
 
 def default_couplings(algebra: LieAlgebra, taken: Iterable[Expr]) -> tuple[Expr, ...]:

@@ -1,6 +1,5 @@
 """The parts of a model that its vacua, masses and loops start from."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -20,7 +19,7 @@ from ..fields.field import Field
 from ..fields.multiplet import check_embedding
 from ..fields.values import vev_vector
 from ..support.arguments import shown
-from ..support.errors import CleGoError
+from ..support.errors import CleGoError, warn
 from ..symbolic.embeddings.embedding import Embedding
 from . import checks
 from .running.terms import Lagrangian
@@ -91,4 +90,4 @@ def in_lowest_terms(spectrum: Spectrum) -> Spectrum:
 def warn_if_any(problem: str, values: Sequence[Expr], *harmless: sympy.Basic) -> None:
     """Conditions with symbols, other than some, may yet be solved."""
     if any(x.free_symbols <= parameters(*harmless) for x in values):
-        warnings.warn(f"{problem} at these vevs, so this is no vacuum", VacuumWarning, stacklevel=5)
+        warn(f"{problem} at these vevs, so this is no vacuum", VacuumWarning)

@@ -1,6 +1,5 @@
 """A model in one vacuum, split into what stays light and what is integrated out."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +22,7 @@ from ...fields.field import Field, Slot
 from ...fields.inner import slot_of
 from ...fields.invariants.combination import Combination
 from ...fields.lists import family
+from ...support.errors import warn
 from ...symbolic.embeddings.embedding import Embedding
 from . import matching, names
 from .blocks import Block, blocks_of
@@ -94,11 +94,10 @@ class Broken:
         renamed = Spectrum({r: MassMatrix(x.matrix, rows[r], rows[r], True) for r, x in spectrum.items()})
         blocks = list(blocks_of(renamed, None, Keep(frozenset(), None), self._arithmetic, ours.index))
         if more := sum(x.light * x.rows[0].irrep.dim for x in blocks) - self.embedding.algebra.dim:
-            warnings.warn(
+            warn(
                 f"these vevs leave {more} more gauge bosons massless than {self.embedding.algebra} has, and "
                 "those are left out; to keep them, use Vacuum(vacuum.unbroken, vacuum.vevs)",
                 VacuumWarning,
-                stacklevel=7,
             )
         return blocks
 
@@ -125,10 +124,9 @@ class Broken:
             matter = {self._standard[name] for name in ("Q", "uc", "dc", "ec")}
             single = any(x.exotic and isinstance(x.fields, Field) and x.fields.irrep in matter for x in sets)
             hint = "; for matter, list even one family as a tuple: (T,)" * (single and self.supersymmetric)
-            warnings.warn(
+            warn(
                 f"massless exotics stay in the low-energy theory: {exotic}; give them masses, or list them "
-                f"in keep{hint}",
-                stacklevel=5,
+                f"in keep{hint}"
             )
         return sets
 
@@ -180,11 +178,7 @@ class Broken:
         size, susy = len(self.embedding.algebra.factors), self.supersymmetric
         scalars, fermions = sympy.sift(self._matter, lambda block: block.squared, binary=True)
         if tachyons := ", ".join(dict.fromkeys(str(x.rows[0].irrep) for x in scalars if x.has_tachyons)):
-            warnings.warn(
-                f"the {tachyons} have negative squared masses, so this is no minimum",
-                VacuumWarning,
-                stacklevel=4,
-            )
+            warn(f"the {tachyons} have negative squared masses, so this is no minimum", VacuumWarning)
         total = matching.logarithms(scalars, 1, scale, size) + matching.logarithms(
             fermions, 6 if susy else 4, scale, size
         )

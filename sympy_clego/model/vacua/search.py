@@ -7,7 +7,6 @@
 5. Each is put into the equations again, and `stability` tells minima from saddles.
 """
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -27,7 +26,7 @@ from ...fields.multiplet import check_embedding
 from ...fields.potentials.supersymmetry import check_chiral, holomorphic
 from ...fields.relations import are_equal, is_invariant
 from ...lie.subalgebras.stabiliser import dimension_bound
-from ...support.errors import CleGoError
+from ...support.errors import CleGoError, warn
 from ...support.limits import limit
 from ...support.progress import progress, working
 from ...symbolic.balls import DIGITS, as_float
@@ -270,11 +269,7 @@ def find_vacua(fields: Any, embedding: Embedding, potential: Any = None, superpo
         search = _Search(given, embedding, expr, real=superpotential is None)
         rows = search.rows()
     if search.gaps:
-        warnings.warn(
-            f"this list of vacua may be incomplete, since {'; and '.join(search.gaps)}",
-            VacuumWarning,
-            stacklevel=4,
-        )
+        warn(f"this list of vacua may be incomplete, since {'; and '.join(search.gaps)}", VacuumWarning)
     return Vacua(
         tuple(row.vacuum for row in rows),
         not search.gaps,
