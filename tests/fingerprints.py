@@ -223,7 +223,8 @@ def light_fields():
     vacuum = model.vacua(standard_model(g))[-1]
     psi, X = families("psi", irrep("SO(10)", 16), 1), field("X", "SO(10)", 10)
     unified = Model(X, psi, superpotential=yukawa(sympy.Matrix([[1]]), psi, psi, X))
-    theories = model.low_energy(vacuum, 3), unified.low_energy(Vacuum(standard_model("SO(10)"), {}), 3)
+    with warnings.catch_warnings(action="ignore"):  # Triplets stay light too.
+        theories = model.low_energy(vacuum, 3), unified.low_energy(Vacuum(standard_model("SO(10)"), {}), 3)
     modes = model.spectrum(vacuum).fermions["(1,2,1/2)"].mixing
     mixings = [[(F.name, x.components) for F, x in low.mixing.items()] for low in theories]
     return mixings, [low.doit().yukawa_matrices for low in theories], digits(modes)

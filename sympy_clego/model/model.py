@@ -417,7 +417,8 @@ class Model(Displayed):
         return hash(self.__reduce__()[:2])
 
     def _shown(self, style: Style) -> str:
-        return tables(style, self.algebra, self._couplings, self._lagrangian(), self.definitions)
+        names = self._origin.definitions if self._origin else ()
+        return tables(style, self.algebra, self._couplings, self._lagrangian(), names)
 
 
 def _restore(

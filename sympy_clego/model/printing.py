@@ -1,6 +1,7 @@
 """A model as tables of its fields, its terms and its definitions."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import sympy
@@ -9,13 +10,16 @@ from sympy import Add, Expr
 from ..fields.expansion import fields_of, is_polynomial, powers
 from ..fields.field import Field
 from ..fields.lists import family
-from ..support.arguments import shown
 from ..symbolic.algebra import LieAlgebra
-from ..symbolic.display.style import Style
+from ..symbolic.display.style import CELL, Style, size
+from .low.origin import readable
 from .running.terms import Lagrangian
 
+_MOST_TERMS = 20
 
-def _kind(field: Field, supersymmetric: bool) -> str:
+
+def field_kind(field: Field, supersymmetric: bool) -> str:
+    """What a field of a model is, in words."""
     scalar = "real scalar" if field.real else "complex scalar"
     return "chiral superfield" if supersymmetric else "Weyl fermion" if field.fermion else scalar
 
@@ -34,24 +38,56 @@ def _rows(terms: Expr) -> list[tuple[Expr, Expr]]:
     return [(Add(*couplings[term]), term) for term in sorted(couplings, key=place)]
 
 
+def _term_table(style: Style, model: Lagrangian, terms: Sequence[tuple[Expr, Expr]]) -> str:
+    """If abridged, a long one has a single row for the terms that differ only in their families."""
+    first = {F: x[0] for x in map(family, model.fields) for F in x}
+
+    def kind(term: Expr) -> Hashable:
+        if not (style.abridged and len(terms) > _MOST_TERMS and is_polynomial(term)):
+            return term
+        slots = (slot for slot, n in min(powers(term), key=str) for _ in range(n))
+        found = [(first.get(F, F), conjugated) for F, conjugated in slots]
+        return frozenset(Counter(found).items()) if any(F in several for F, _ in found) else term
+
+    several = {x[0] for x in map(family, model.fields) if len(x) > 1}
+    groups: dict[Hashable, list[tuple[Expr, Expr]]] = {}
+    for row in terms:
+        groups.setdefault(kind(row[1]), []).append(row)
+
+    def cells(group: Sequence[tuple[Expr, Expr]]) -> list[str]:
+        coupling, term = map(style.formula, group[0])
+        term += " " + style.gap(len(group) - 1, "term") if len(group) > 1 else ""
+        return [coupling, term][order]
+
+    # Where a long coupling is typeset, it would push its term off the page.
+    order = slice(None, None, -1 if style.tex else 1)
+    head = [style.words("coupling"), style.words(f"term of {'W' if model.supersymmetric else 'V'}")]
+    return style.table(head[order], map(cells, groups.values()), len(groups))
+
+
 def tables(
-    style: Style, algebra: LieAlgebra, couplings: Sequence[Any], model: Lagrangian, names: Mapping[Any, Any]
+    style: Style,
+    algebra: LieAlgebra,
+    couplings: Sequence[Any],
+    model: Lagrangian,
+    names: Sequence[tuple[Any, Any]],
 ) -> str:
     """A line for the algebra and its gauge couplings, and the tables."""
     formula, words = style.formula, style.words
     title = words(f" with the gauge coupling{'s' * (len(couplings) > 1)} ")
     fields = [
-        [", ".join(map(formula, x)), formula(x[0].irrep), words(_kind(x[0], model.supersymmetric))]
+        [", ".join(map(formula, x)), formula(x[0].irrep), words(field_kind(x[0], model.supersymmetric))]
         for x in map(family, model.fields)
     ]
     parts = [formula(algebra) + title + ", ".join(map(formula, couplings))]
     parts.append(style.table(list(map(words, ["field", "irrep", "kind"])), fields, len(fields)))
     if terms := _rows(model.terms):
-        # Where a long coupling is typeset, it would push its term off the page.
-        order = slice(None, None, -1 if style.tex else 1)
-        head = [words("coupling"), words(f"term of {'W' if model.supersymmetric else 'V'}")]
-        parts.append(style.table(head[order], (list(map(formula, row))[order] for row in terms), len(terms)))
+        parts.append(_term_table(style, model, terms))
     if names:
-        rows = ([formula(name), formula(x) if style.tex else shown(x)] for name, x in names.items())
+
+        def definition(x: Any) -> str:
+            return formula(readable(x)) if size(x, CELL) <= CELL else words("long; see definitions")
+
+        rows = ([formula(name), definition(x)] for name, x in names)
         parts.append(style.table([words("name"), words("definition")], rows, len(names)))
     return style.stacked(parts)

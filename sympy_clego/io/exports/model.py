@@ -18,6 +18,7 @@ from ...fields.invariants.form import Form, forms_in
 from ...fields.invariants.invariant import Invariant
 from ...fields.lists import family, flattened
 from ...model.model import Model
+from ...model.printing import field_kind
 from ...support.limits import check_limit
 from .terms import Monomial, terms
 
@@ -78,12 +79,10 @@ class Listing:
     @property
     def families(self) -> list[tuple[tuple[Field, ...], str]]:
         """Each set of families or single field, with its kind."""
-
-        def kind(F: Field) -> str:
-            plain = "Weyl fermion" if F.fermion else "real scalar" if F.real else "complex scalar"
-            return plain if self.model.superpotential is None else "chiral superfield"
-
-        return [(members, kind(members[0])) for members in map(family, self.model.fields)]
+        supersymmetric = self.model.superpotential is not None
+        return [
+            (members, field_kind(members[0], supersymmetric)) for members in map(family, self.model.fields)
+        ]
 
     @property
     def gauge_couplings(self) -> list[tuple[tuple[int, ...], Expr]]:

@@ -75,7 +75,7 @@ def _diagonalised(simple: CartanType, elements: Sequence[Element]) -> np.ndarray
             break
     diagonals = (total @ matrices * total.conj()).sum(axis=2).real
     labels = np.array(module(simple, defining_weight(simple.factors[0])).weights, float)
-    return np.linalg.lstsq(labels, diagonals.T)[0].T
+    return np.linalg.lstsq(labels, diagonals.T, rcond=None)[0].T
 
 
 def approximate_rows(t: CartanType, elements: Sequence[Element]) -> np.ndarray:

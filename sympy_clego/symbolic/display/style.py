@@ -7,7 +7,7 @@ from math import prod
 from typing import Any
 
 import sympy
-from flint import ctx
+from flint import acb, ctx
 from sympy import Add, Basic, MatrixBase, Mul
 from sympy.matrices.expressions.matexpr import MatrixElement
 from sympy.printing.latex import LatexPrinter
@@ -95,7 +95,7 @@ class Style:
             return x
         self.has_gaps = True
         with ctx.workprec(1024):
-            return Mul(as_float(prod(map(ball, numbers)), 6), *others)
+            return Mul(as_float(prod(map(ball, numbers), start=acb(1)), 6), *others)
 
     def leading(self, total: Add, room: int) -> tuple[list[Basic], int]:
         """The terms of a sum that fit, the shortest unless the sum is huge; and the room for each."""

@@ -8,7 +8,7 @@ import pytest
 import sympy
 from sympy import Add, CRootOf, Matrix, symbols
 
-from sympy_clego import Field, LieAlgebra, Model, Supertrace, export, invariant
+from sympy_clego import Field, LieAlgebra, Model, Supertrace, Vacuum, export, families, invariant, yukawa
 from sympy_clego.symbolic.display.notebook import Entries, Values
 from sympy_clego.symbolic.display.style import Style
 
@@ -64,3 +64,20 @@ def test_typeset_containers_are_plain_otherwise(typeset, plain):
     assert typeset == plain and repr(typeset) == repr(plain) and sympy.srepr(typeset) == sympy.srepr(plain)
     assert type(pickle.loads(pickle.dumps(typeset))) is type(copy.copy(typeset)) is type(plain)
     assert list(typeset._repr_mimebundle_()) == ["text/latex"]
+
+
+def test_a_vacuum_shows_the_amplitudes_of_complex_singlets():
+    g = LieAlgebra("SU(2)xU(1)")
+    A, e = Field("A", g.irrep(3, 0), real=True), g.subalgebra("U(1)", copy=1)
+    assert any(singlet.has(sympy.I) for singlet in e.singlets(A.irrep))
+    text = Vacuum.general(e, A)._repr_latex_()
+    assert all(f"A_{{{k}}} & A & A_{{{k}}} " in text for k in range(3))
+
+
+def test_a_notebook_shows_one_of_the_terms_that_differ_only_in_families():
+    g = LieAlgebra("SU(2)")
+    L, N, H = families("L", g.irrep(2), 5), families("N", g.trivial, 5), Field("H", g.irrep(2))
+    model = Model(
+        L, N, H, superpotential=yukawa(sympy.MatrixSymbol("Y", 5, 5), L, N, H) + x * invariant(N[0])
+    )
+    assert left_out(model._repr_latex_()) == [24] and str(model).count("invariant") == 26
