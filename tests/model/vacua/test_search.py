@@ -407,3 +407,13 @@ def test_the_limit_gives_part_of_the_list_and_the_same_part_each_time():
 def test_bad_input(arguments, message):
     with pytest.raises(CleGoError, match=message):
         find_vacua(*arguments)
+
+
+def test_d_flat_points_with_unequal_phases():
+    """X and Y are fixed up to the complex U(1), and two fields of one charge have unequal phases."""
+    U = Field("U", X.irrep)
+    P = Field("P", Z.irrep)
+    W = invariant(X, Y, Z) - invariant(Z) + invariant(U, Y, P) - (1 + 2 * I) * invariant(P)
+    [vacuum] = vacua_of([X, Y, U, Z, P], ISOSPIN, superpotential=W)
+    x, y, u = (number(vacuum.vevs[F][0]) for F in (X, Y, U))
+    assert [x * y, u * y, abs(y) ** 2] == pytest.approx([1, 1 + 2j, abs(x) ** 2 + abs(u) ** 2])
