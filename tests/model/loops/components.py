@@ -25,13 +25,13 @@ CASES = {
     "triplet": ("SU(2)", "U(1)", ["R3", "2"], ["2", "3"]),
     "doublets": ("SU(2)xU(1)", "U(1)_em", ["(2,1/2)", "R(1,0)"], ["(2,-1/2)", "(1,1)", "(1,0)"]),
     "two U(1)s": ("U(1)xU(1)", "trivial", ["(1,0)", "(1,2)"], ["(-1,0)", "(0,0)", "(0,-2)"]),
-    "SU(3) to SU(2)": ("SU(3)", "SU(2)", ["3", "R1"], ["3bar", "3bar", "1", "3"]),
+    "SU(3) to SU(2)": ("SU(3)", "SU(2)xU(1) > SU(2)", ["3", "R1"], ["3bar", "3bar", "1", "3"]),
     "octet": ("SU(3)", "SU(2)xU(1)", ["R8", "3"], ["3", "3bar"]),
     "sextet": ("SU(3)", "SO(3)", ["6"], ["3bar"]),
     "SO(5)": ("SO(5)", "SU(2)xSU(2)", ["R5", "4"], ["4", "4"]),
     "susy triplet": ("SU(2)", "U(1)", ["3", "2", "2"], "susy"),
     "susy U(1)s": ("U(1)xU(1)", "trivial", ["(1,1)", "(-1,-1)", "(0,0)", "(0,1)"], "susy"),
-    "susy SU(3)": ("SU(3)", "SU(2)", ["3", "3bar", "1"], "susy"),
+    "susy SU(3)": ("SU(3)", "SU(2)xU(1) > SU(2)", ["3", "3bar", "1"], "susy"),
     "susy octet": ("SU(3)", "SU(2)xU(1)", ["8", "3", "3bar"], "susy"),
 }
 
@@ -121,6 +121,7 @@ class Sample:
             self.model = Model(*self.scalars, *weyl, **given)
         general = Vacuum.general(self.embedding, *self.scalars)
         self.vacuum = general.subs(at_random(general.symbols, random))
+        assert any(F.irrep != g.trivial and any(vev) for F, vev in self.vacuum.vevs.items())
 
     def generators(self, F, G=None):
         """With their couplings. Only a product of two U(1)s has any off the diagonal."""

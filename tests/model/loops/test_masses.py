@@ -64,6 +64,15 @@ def test_a_divergence_is_named_once_and_never_becomes_a_number(number):
         block.masses_squared  # noqa: B018
 
 
+def test_the_phase_of_a_vev_changes_no_mass():
+    """The part that λ multiplies has complex entries, unlike that of m²."""
+    model, found = MODEL.subs({m: 1, g: POINT[g]}), []
+    for phase in 1, (3 + 4 * sympy.I) / 5:
+        [block] = model.loop_masses(Vacuum(NOTHING, {H: [2 * phase]}), 1, solve_for=lam, regulator=1).values()
+        found.append(block.masses_squared)
+    assert found[0][0] == found[1][0] == 0 and found[0][1] == pytest.approx(found[1][1])
+
+
 def test_a_vacuum_in_roots_of_the_couplings():
     a, b = symbols("a b")
     model = Model(H, potential=a * HH + b * HH**2)

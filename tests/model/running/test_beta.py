@@ -17,6 +17,7 @@ from sympy_clego import (
     families,
     invariant,
     invariants,
+    scalar_potential,
     superpotential,
     yukawa,
     yukawa_matrix,
@@ -333,6 +334,58 @@ def test_a_symmetry_spells_conjugates_as_adjoints(spec, sign):
     value = Matrix(3, 3, lambda i, j: i + I * j * j + 1)
     at = {Y: (value + sign * value.T).as_immutable()}
     assert (words.xreplace(at).doit() - entries.xreplace(at).doit()).expand().is_zero_matrix
+
+
+def assert_words_equal_entries(model, loops=1):
+    """Fields that are listed one by one have no words, so their matrices are multiplied out."""
+    kind = "potential" if model.superpotential is None else "superpotential"
+    fields = [F for x in model.fields for F in (x if isinstance(x, tuple) else [x])]
+    terms = getattr(model, kind)
+    words, entries = model.beta(loops), Model(*fields, **{kind: terms}).beta(loops)
+    values = random_values(words)
+    for Y in (Y for Y in values if Y.is_Matrix and not terms.has(Y[1, 0])):
+        values[Y] = values[Y] + values[Y].T * (1 if terms.has(Y[0, 0]) else -1)
+    found, expected = numeric(words, values), numeric(entries, values)
+    assert found.keys() == expected.keys()
+    for name, value in expected.items():
+        assert found[name] == pytest.approx(value, abs=1e-7), name
+
+
+@pytest.mark.slow
+def test_traces_with_an_odd_number_of_antisymmetric_matrices():
+    triplet, A = H.irrep.algebra.irrep(3), families("A", H.irrep, 2, fermion=True)
+    scalars = (
+        Field("X", triplet),
+        Field("T", triplet, real=True),
+        Field("S", H.irrep.algebra.trivial, real=True),
+    )
+    M, Y, Z, K = (MatrixSymbol(x, 2, 2) for x in "MYZK")
+    terms = yukawa(M, A, A) + sum(yukawa(x, A, A, F) for x, F in zip((Y, Z, K), scalars))
+    terms += yukawa(MatrixSymbol("L", 2, 2), A, A, scalars[0].conjugate())
+    V = terms + terms.conjugate() + scalar_potential(*scalars)
+    assert_words_equal_entries(Model(A, *scalars, potential=V))
+
+
+def test_quartic_terms_among_mixing_families():
+    A, N = families("A", H.irrep, 3), families("N", H.irrep.algebra.trivial, 2)
+    W = yukawa(MatrixSymbol("Y", 3, 2), A, N, H) + a * invariant(A[0], A[1]) ** 2
+    assert_words_equal_entries(Model(A, N, H, superpotential=W).general())
+
+
+def test_the_parts_of_one_symbol_as_two_couplings():
+    plain, rule = Model(H, potential=lam * h**2 + b * h).beta(), {lam: sympy.re(a), b: sympy.im(a)}
+    found = Model(H, potential=rule[lam] * h**2 + rule[b] * h).beta()[a]
+    assert (found - (plain[lam] + I * plain[b]).xreplace(rule)).subs(a, 2 + 3 * I).expand() == 0
+
+
+def test_general_completes_the_mixing_of_u1s():
+    """Orthogonal charges mix only at two loops, and a lower triangle stays one."""
+    algebra = LieAlgebra("U(1)xU(1)")
+    model = Model(Field("X", algebra.irrep(1, 2)), Field("Z", algebra.irrep(2, -1)), superpotential=0)
+    assert len(model.beta()) == 2 and len(model.general().beta(2)) == 3
+    X, G = Field("X", LieAlgebra("U(1)xU(1)xU(1)").irrep(1, 2, 3)), Matrix([[1, 0, 0], [2, 1, 0], [0, 0, 1]])
+    general = Model(X, superpotential=0, gauge_couplings=[G]).general()
+    assert len(general.beta()) == 6 and general.gauge_couplings[0].xreplace(general.matching) == G
 
 
 def test_floats_in_the_terms_give_floats():

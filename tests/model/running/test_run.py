@@ -5,7 +5,7 @@ from math import exp, log, pi, sqrt
 
 import numpy as np
 import pytest
-from sympy import MatrixSymbol, Rational, Symbol, symbols, zeros
+from sympy import Matrix, MatrixSymbol, Rational, Symbol, symbols, zeros
 
 from sympy_clego import (
     CleGoError,
@@ -83,6 +83,44 @@ def test_a_landau_pole():
     with pytest.raises(CleGoError, match="in g;") as caught:
         wess_zumino().run({g: 1}, 10, 1e-9)
     assert caught.value.scale == pytest.approx(10 * exp(-LOOP / 12))
+
+
+def test_two_loops_in_a_superpotential():
+    """x = |y|²/16π² changes by 3x² - 3x³."""
+    x, start = abs(wess_zumino().run({y: 2}, 1, 1e4, loops=2)[y](1e4)) ** 2 / LOOP, 4 / LOOP
+    assert 1 / start - 1 / x + log(x / (1 - x) * (1 - start) / start) == pytest.approx(3 * log(1e4))
+
+
+def test_a_value_must_have_the_symmetry_of_its_matrix():
+    A, Y = families("A", N.irrep.algebra.irrep(2), 2), MatrixSymbol("Y", 2, 2)
+    model = Model(A, superpotential=yukawa(Y, A, A))
+    found = model.run({g: 0.5, Y: [[0, 1], [-1, 0]]}, 1, 1e5)(1e5)
+    assert found[Y] == pytest.approx(np.array([[0, 1], [-1, 0]]) * (found[g] / 0.5) ** (3 / 5))
+    with pytest.raises(CleGoError, match="Y is antisymmetric"):
+        model.run({g: 0.5, Y: [[0, 1], [1, 0]]}, 1, 10)
+
+
+@pytest.mark.filterwarnings("ignore:the gauge anomalies")
+def test_mixed_u1s_pass_a_threshold():
+    """1/α changes by -Σ q qᵀ ln(μ)/2π, over the fields that are lighter than μ."""
+    algebra, k = LieAlgebra("U(1)xU(1)"), Symbol("k", real=True)
+    A, B, C = (Field(x, algebra.irrep(*q)) for x, q in zip("ABC", [(1, 2), (-1, -2), (3, 1)]))
+    model = Model(A, B, C, superpotential=m * invariant(A, B), gauge_couplings=[Matrix([[g1, k], [0, g2]])])
+    high, vacuum = (
+        model.run({g1: 0.2, k: 0.1, g2: 0.3, m: 1e8}, 1e12, 1e9),
+        Vacuum(algebra.subalgebra(algebra), {}),
+    )
+    chain = high.below(vacuum, 1e3)
+
+    def inverse(running, scale):
+        G = np.array(running.model.gauge_couplings[0].subs(running(scale)), float)
+        return 4 * pi * np.linalg.inv(G @ G.T)
+
+    change = 2 * np.outer([1, 2], [1, 2]) * log(1e12 / high[m](1e9)) + np.outer([3, 1], [3, 1]) * log(1e9)
+    assert inverse(chain, 1e3) == pytest.approx(inverse(high, 1e12) + change / (2 * pi))
+    assert m not in chain(1e9)
+    back = chain.model.run(chain(1e3), 1e3, 1e9).above(model, vacuum, 1e12, {m: high[m](1e9)})
+    assert back(1e12) == pytest.approx(high(1e12))
 
 
 def test_two_loops_for_the_gauge_coupling_alone():
