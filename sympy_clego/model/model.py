@@ -259,7 +259,8 @@ class Model(Displayed):
         with working("general model"):
             found, matching = general(self._lagrangian())
         couplings = listed_couplings(self.algebra, found.gauge, self._couplings)
-        model = _restore(self._fields, found.terms, self._supersymmetric, couplings)
+        origin = None if self._fields else self._origin  # Without fields, only that knows the algebra.
+        model = _restore(self._fields, found.terms, self._supersymmetric, couplings, origin)
         model._matching = matching
         return model
 

@@ -6,7 +6,7 @@ from model.loops.components import CASES, DIGITS, Sample, number, quadratic_form
 from sympy import Rational
 
 pytestmark = pytest.mark.filterwarnings("ignore:a squared mass in the loop is negative")
-QUICK = "triplet", "two U(1)s", "susy SU(3)"
+QUICK = "triplet", "two U(1)s", "susy U(1)"
 SAMPLES = [
     pytest.param(name, seed, degree, marks=[pytest.mark.slow] * bool(seed or degree or name not in QUICK))
     for name, seed, degree in [

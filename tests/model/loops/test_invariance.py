@@ -10,7 +10,7 @@ from sympy_clego import Field, LieAlgebra, Model, Vacuum, einsum, standard_model
 from sympy_clego.fields.expansion import fields_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:a squared mass in the loop is negative")
-QUICK = "triplet", "two U(1)s", "susy SU(3)"
+QUICK = "triplet", "two U(1)s", "susy U(1)"
 
 
 def anomalous_step(sample):
