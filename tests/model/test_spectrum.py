@@ -65,7 +65,7 @@ def check_mixing(block, squared):
         ("SU(2)xU(1)", "U(1)_em", "a:(2,1/2) b:(2,-1/2) t:(3,0)", [2, 3]),
         pytest.param("SU(3)", "SO(3)", "a:6 b:6bar", [3], marks=pytest.mark.slow),
         ("Sp(4)", "SU(2)xSU(2)>SU(2)", "a:4 b:5", [2]),
-        ("SU(3)xSU(2)", "SU(3)xU(1)>SU(3)", "a:(1,2) b:(1,2)", [2, 3]),
+        ("SU(3)xSU(2)", "SU(3)xU(1)>SU(3)", "a:(1,2) b:(1,2)", [3, 3]),
     ],
 )
 def test_supersymmetric_masses_at_any_vevs_are_those_in_components(parent, chain, text, couplings):
