@@ -51,6 +51,11 @@ def encoded(rows: Sequence[Array], base: int, size: int) -> Array:
     return codes
 
 
+def _merged(parts: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
+    codes, values = map(np.concatenate, zip(*parts))
+    return collect(codes, values)
+
+
 def _collected(
     summands: Iterable[tuple[list[Array], Array]], degree: int, base: int, factor: fmpq
 ) -> Monomials:
@@ -59,10 +64,10 @@ def _collected(
     for rows, values in summands:
         stack.append(collect(encoded(rows, base, len(values)), values))
         if sum(len(x) for x, _ in stack[1:]) > max(len(stack[0][0]), _PRODUCTS_AT_ONCE):
-            stack = [collect(*map(np.concatenate, zip(*stack)))]
+            stack = [_merged(stack)]
             check_limit("terms", len(stack[0][0]) // 2, "this polynomial")
     alone = len(stack) == 2 and not len(stack[0][0])
-    codes, values = stack[1] if alone else collect(*map(np.concatenate, zip(*stack)))
+    codes, values = stack[1] if alone else _merged(stack)
     variables = np.zeros((degree, len(codes)), np.int32)
     for row in variables[::-1]:
         codes, row[:] = codes // base, codes % base

@@ -68,13 +68,12 @@ def _defining_basis(t: CartanType, child: CartanType, summands: Sequence[Weight]
         mirror |= {(k, s): {(other, u): sign * x for u, x in row.items()} for s, row in enumerate(rows)}
     rows = conjugation(t, defining_weight(t.factors[0]))
     signs = [1 if row[size - 1 - k] > 0 else -1 for k, row in enumerate(rows)]
-    middle = signs[size // 2] if size % 2 else 1
     real = real_parts([{key: fmpq(1)} for key in zero], [mirror[key] for key in zero], bra)
     units, start = [_unit(vector, bra) for vector in real if vector], (size - len(zero)) // 2
     for k, (a, b) in enumerate(zip(units[: (len(zero) + 1) // 2], reversed(units)), start):
         basis[k] = a if a is b else _unit(add(dict(a), I, b), bra)
     for k in range(size // 2):
-        basis[size - 1 - k] = scaled(signs[k] * middle, apply(mirror, conjugated(basis[k])))
+        basis[size - 1 - k] = scaled(signs[k], apply(mirror, conjugated(basis[k])))
     return basis
 
 

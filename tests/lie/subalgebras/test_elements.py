@@ -5,6 +5,8 @@ from itertools import combinations
 import pytest
 from flint import fmpq
 
+from sympy_clego import LieAlgebra
+from sympy_clego.exact.numbers import approximate
 from sympy_clego.lie.characters.cartan import cartan_type, negative, unit_row
 from sympy_clego.lie.subalgebras.defining import defining_weight
 from sympy_clego.lie.subalgebras.elements import bracket, from_matrix, operator
@@ -38,3 +40,22 @@ def test_an_inclusion_on_nodes_keeps_the_brackets(nodes):
                 for image, y in inclusion.root_image(root).items()
             }
             assert bracket(t, inclusion.root_image(a), inclusion.root_image(b)) == expected
+
+
+@pytest.mark.parametrize(
+    "parent, child, signs",
+    [
+        ("SO(7)", "G2", "++ +"),
+        ("SO(9)", "SU(2)", "++++"),
+        ("SO(11)", "SU(2)", "+++++"),
+        ("SO(8)", "SO(5)xSU(2)", "+ ++ +-"),
+        ("SO(10)", "SO(7)xSU(2)", "+ + ++ +-"),
+        ("SO(10)", "SO(5)xSO(5)", "+ ++ + +-"),
+    ],
+)
+def test_special_generators_are_real_and_keep_their_signs(parent, child, signs):
+    """The sign of an invariant form is a convention, on which the phases of all multiplets rest."""
+    raising = LieAlgebra(parent).subalgebra(child)._inclusion.raising
+    values = [[approximate(e[root]) for root in sorted(e)] for e in raising]
+    assert not any(x.imag for row in values for x in row)
+    assert ["".join("-+"[x.real > 0] for x in row) for row in values] == signs.split()
