@@ -1,6 +1,8 @@
 """Lists of fields and of families, as users give them."""
 
+import re
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from ..support.errors import CleGoError
@@ -35,3 +37,12 @@ def elementary(arguments: Any) -> tuple[Field, ...]:
         if field._slots != (Slot(field),) or (field.real and field[0].is_number):
             raise CleGoError(f"{field} is made from other fields; list the fields themselves")
     return fields
+
+
+def stem(members: Sequence[Field]) -> str:
+    """The name that `families` was given, or else the names of all."""
+    first = members[0].name
+    for start, end in ((first[: x.start()], first[x.end() :]) for x in re.finditer("1", first)):
+        if all(field.name == f"{start}{n}{end}" for n, field in enumerate(members, 1)):
+            return start + end
+    return first if len(members) == 1 else ", ".join(field.name for field in members)

@@ -11,7 +11,7 @@ from ..breaking.supersymmetry import Supersymmetric
 from ..breaking.vacuum import Vacuum
 from ..fields.expansion import fields_of, parameters
 from ..fields.field import Field
-from ..fields.lists import elementary, family
+from ..fields.lists import elementary, family, stem
 from ..fields.multiplet import check_embedding
 from ..fields.potentials.flavour import with_plain_entries
 from ..fields.potentials.supersymmetry import check_chiral
@@ -36,7 +36,7 @@ from .printing import tables
 from .running.beta import beta_functions
 from .running.chain import Running, run
 from .running.general import Matching, general, listed_couplings
-from .running.terms import Lagrangian, stem
+from .running.terms import Lagrangian
 from .spectra import Spectra, spectra_at
 from .tuning import tune
 from .vacua.search import find_vacua

@@ -7,10 +7,9 @@ from sympy import Expr, ImmutableMatrix, S, sift
 
 from ...fields.field import Field
 from ...fields.inner import slot_of
-from ...fields.lists import family
+from ...fields.lists import family, stem
 from ...symbolic.embeddings.embedding import Embedding
 from ...symbolic.irrep import Irrep
-from ..running.terms import stem
 from . import names
 from .coefficients import Coefficients
 from .light import Mode

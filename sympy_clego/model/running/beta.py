@@ -20,6 +20,7 @@ from ...exact.polynomials import Polynomial
 from ...fields.algebra.normal import tidy
 from ...fields.invariants.basis import Fields, elements
 from ...fields.invariants.combination import Term
+from ...fields.lists import stem
 from ...support.arguments import shown, whole
 from ...support.cache import job
 from ...support.errors import CleGoError
@@ -27,7 +28,7 @@ from ...symbolic.balls import floats_in
 from ...symbolic.display.style import CELL, Displayed, Style
 from .coefficients import Coefficients, Letter, Words, tidy_with_traces
 from .loops import Loops
-from .terms import Block, Lagrangian, is_leading, stem
+from .terms import Block, Lagrangian, is_leading
 from .theory import Theory
 
 _LACKING = "not available"

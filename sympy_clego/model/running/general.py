@@ -14,6 +14,7 @@ from ...fields.expansion import parameters
 from ...fields.field import ConjugateField, Field
 from ...fields.invariants.basis import Fields, elements
 from ...fields.invariants.combination import Term
+from ...fields.lists import stem
 from ...fields.potentials.flavour import matrix_expression
 from ...fields.potentials.yukawa import yukawa
 from ...symbolic.algebra import LieAlgebra
@@ -23,7 +24,7 @@ from ..checks import default_couplings
 from .coefficients import Coefficients
 from .diagrams import Network
 from .loops import Loops
-from .terms import Block, Lagrangian, by_block, cancels, conjugated, is_leading, matrices, over_basis, stem
+from .terms import Block, Lagrangian, by_block, cancels, conjugated, is_leading, matrices, over_basis
 from .theory import Theory
 
 #: An invariant, or one tensor of a block, as its sector and its number there.

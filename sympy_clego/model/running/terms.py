@@ -1,6 +1,5 @@
 """A model's terms over the basis invariants, and those over two sets of families as matrices."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -60,15 +59,6 @@ class Block(NamedTuple):
         """With a stand-in for the rows and another for the columns, as `yukawa` has them."""
         sides = zip(("<row>", "<column>"), (self.rows[0], self.columns[0]))
         return *(Field(name, F.irrep, fermion=F.fermion) for name, F in sides), *self.others
-
-
-def stem(members: Sequence[Field]) -> str:
-    """The name that `families` was given, or else the names of all."""
-    first = members[0].name
-    for start, end in ((first[: x.start()], first[x.end() :]) for x in re.finditer("1", first)):
-        if all(field.name == f"{start}{n}{end}" for n, field in enumerate(members, 1)):
-            return start + end
-    return first if len(members) == 1 else ", ".join(field.name for field in members)
 
 
 def conjugated(fields: Fields) -> Fields:

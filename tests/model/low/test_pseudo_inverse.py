@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import sympy
 from sympy import I, Matrix, Symbol
 
 from sympy_clego import Field, LieAlgebra, Model, Vacuum, einsum, families, normal_form

@@ -15,6 +15,7 @@ from sympy_clego import (
     LieAlgebra,
     Model,
     Vacuum,
+    VacuumWarning,
     einsum,
     families,
     invariant,
@@ -208,3 +209,26 @@ def test_bad_input():
     X = Field("X", LieAlgebra("SU(2)xU(1)").irrep("(1,1)"))
     with pytest.raises(CleGoError, match="a D-term"):
         Model(X, superpotential=0).low_energy(Vacuum(X.irrep.algebra.subalgebra("SU(2)"), {X: (1,)}))
+
+
+def test_a_seesaw_with_one_matrix_is_still_a_product_of_matrices():
+    Y, L = MatrixSymbol("Y", 3, 3), families("L", A.irrep, 3)
+    dirac = yukawa(Matrix(3, 3, lambda i, j: Y[min(i, j), max(i, j)]), L, N, B)
+    low = Model(L, N, B, superpotential=dirac + yukawa(Y, N, N) / 2).low_energy(NOTHING)
+    [(D, inverse)] = low.definitions.items()
+    doublets, higgs = low.fields
+    assert (
+        inverse == Y**-1
+        and yukawa_matrix(low.superpotential, doublets, doublets, higgs, higgs) == -Y * D * Y / 2
+    )
+
+
+def test_subs_evaluates_the_entries_of_a_matrix():
+    Y = MatrixSymbol("Y", 3, 3)
+    assert singlets(Y).subs(Y, 2 * Y).superpotential == singlets(2 * Y).superpotential
+    assert singlets(Y).subs(Y, 0 * Y).superpotential == singlets(sympy.zeros(3)).superpotential
+
+
+def test_thresholds_warn_of_tachyons():
+    with pytest.warns(VacuumWarning, match="the 2 have negative squared masses"):
+        Model(A, potential=-invariant(A, A.conjugate())).thresholds(NOTHING, scale)
