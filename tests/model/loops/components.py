@@ -22,7 +22,7 @@ from sympy_clego import (
 DIGITS = 50
 #: An algebra, a subalgebra, the scalars (those that are real after an R), and the fermions or "susy".
 CASES = {
-    "triplet": ("SU(2)", "U(1)", ["R3", "2"], ["2", "3"]),
+    "triplet": ("SU(2)", "U(1)", ["R3", "2"], ["2", "2", "3"]),
     "doublets": ("SU(2)xU(1)", "U(1)_em", ["(2,1/2)", "R(1,0)"], ["(2,-1/2)", "(1,1)", "(1,0)"]),
     "two U(1)s": ("U(1)xU(1)", "trivial", ["(1,0)", "(1,2)"], ["(-1,0)", "(0,0)", "(0,-2)"]),
     "SU(3) to SU(2)": ("SU(3)", "SU(2)xU(1) > SU(2)", ["3", "R1"], ["3bar", "3bar", "1", "3"]),

@@ -373,9 +373,9 @@ def test_quartic_terms_among_mixing_families():
 
 
 def test_the_parts_of_one_symbol_as_two_couplings():
-    plain, rule = Model(H, potential=lam * h**2 + b * h).beta(), {lam: sympy.re(a), b: sympy.im(a)}
+    plain, rule = Model(H, potential=lam * h**2 + b * h).beta(), {lam: sympy.im(a), b: sympy.re(a)}
     found = Model(H, potential=rule[lam] * h**2 + rule[b] * h).beta()[a]
-    assert (found - (plain[lam] + I * plain[b]).xreplace(rule)).subs(a, 2 + 3 * I).expand() == 0
+    assert (found - (plain[b] + I * plain[lam]).xreplace(rule)).subs(a, 2 + 3 * I).expand() == 0
 
 
 def test_general_completes_the_mixing_of_u1s():
