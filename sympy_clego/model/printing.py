@@ -86,6 +86,8 @@ def tables(
     if names:
 
         def definition(x: Any) -> str:
+            if style.abridged and not x.is_Matrix:
+                return formula(x)
             return formula(readable(x)) if size(x, CELL) <= CELL else words("long; see definitions")
 
         rows = ([formula(name), definition(x)] for name, x in names)

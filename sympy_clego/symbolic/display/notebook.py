@@ -1,6 +1,7 @@
 """What a notebook shows of SymPy's expressions, matrices and arrays where they hold our objects."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import partial
 from math import prod
 from typing import Any
@@ -9,7 +10,7 @@ from sympy import Add, Basic, Expr, ImmutableSparseNDimArray, MatrixBase, NDimAr
 from sympy.matrices import ImmutableDenseMatrix, MutableDenseMatrix
 
 from ..printing import Printed
-from .style import CELL, PAGE, ROWS, SIDE, Style, size
+from .style import CELL, PAGE, SIDE, Style, size, write_lines
 
 # The most symbols and numbers on one typeset line, since a notebook does not break formulas.
 _LINE = 30
@@ -116,13 +117,18 @@ def _pairs(style: Style, pairs: Any) -> str:
 class _Typeset:
     __slots__ = ()
 
-    def _repr_mimebundle_(self: Any, **options: Any) -> dict[str, str]:
-        """The text of a short one is Python's own."""
-        values = self.values() if isinstance(self, dict) else self
-        bundle = _bundle(_pairs, self) if self else {}
-        if len(self) <= ROWS and all(size(x, PAGE) <= PAGE for x in values):
-            bundle.pop("text/plain", None)
-        return bundle
+    def _repr_latex_(self: Any) -> str | None:
+        style = Style(tex=True, abridged=True)
+        return style.finished(_pairs(style, self)) if self else None
+
+    def _repr_pretty_(self: Any, printer: Any, cycle: bool) -> None:
+        """The text of a short one is that of the plain type."""
+        style = Style(abridged=True)
+        text = _pairs(style, self)
+        if style.has_gaps:
+            write_lines(printer, style.finished(text))
+        else:
+            printer.pretty(copy(self))
 
 
 class Entries(_Typeset, dict[Any, Any]):

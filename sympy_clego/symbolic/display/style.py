@@ -24,7 +24,7 @@ ROWS, SIDE = 60, 12
 # A cell that is wider does not set the width of its column.
 _WIDEST = 100
 # A number of a larger size is abridged to its digits.
-_LONG_NUMBER = 12
+_LONG_NUMBER = 8
 _SORTED = 2000
 _HINT = "Abridged: print(...) and sympy.latex(...) show all, exactly."
 
@@ -34,8 +34,10 @@ def size(x: Any, most: int) -> int:
     if isinstance(x, sympy.Rational):
         return 1 + (abs(x.p) * x.q).bit_length() // 20
     if isinstance(x, sympy.CRootOf):
-        return CELL + 1
-    if not isinstance(x, Basic | MatrixBase) or isinstance(x, Dependent | MatrixElement):
+        return most + 1
+    if isinstance(x, Dependent | MatrixElement):
+        return len(x.args) - 1  # type: ignore[union-attr]
+    if not isinstance(x, Basic | MatrixBase):
         return 1
     if not (parts := x.flat() if isinstance(x, MatrixBase) else x.args):
         return 1
@@ -192,6 +194,14 @@ class _ShortLatex(_Short, _Latex):
     pass
 
 
+def write_lines(printer: Any, text: str) -> None:
+    """To IPython's printer, which indents them."""
+    for n, line in enumerate(text.split("\n")):
+        if n:
+            printer.break_()
+        printer.text(line)
+
+
 class Displayed:
     """Printing at the prompt, in LaTeX and in a notebook, for a class that has `_shown`."""
 
@@ -208,10 +218,7 @@ class Displayed:
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         style = Style(abridged=True)
-        for n, line in enumerate(style.finished(self._shown(style)).split("\n")):
-            if n:
-                printer.break_()
-            printer.text(line)
+        write_lines(printer, style.finished(self._shown(style)))
 
     def _repr_latex_(self) -> str:
         style = Style(tex=True, abridged=True)

@@ -6,6 +6,7 @@ import re
 
 import pytest
 import sympy
+from IPython.lib.pretty import pretty
 from sympy import Add, CRootOf, Matrix, symbols
 
 from sympy_clego import Field, LieAlgebra, Model, Supertrace, Vacuum, export, families, invariant, yukawa
@@ -63,7 +64,11 @@ def test_a_long_supertrace_is_named():
 def test_typeset_containers_are_plain_otherwise(typeset, plain):
     assert typeset == plain and repr(typeset) == repr(plain) and sympy.srepr(typeset) == sympy.srepr(plain)
     assert type(pickle.loads(pickle.dumps(typeset))) is type(copy.copy(typeset)) is type(plain)
-    assert list(typeset._repr_mimebundle_()) == ["text/latex"]
+    assert pretty(typeset) == pretty(plain) and "x" in typeset._repr_latex_()
+
+
+def test_the_text_of_a_long_container_is_abridged_too():
+    assert left_out(pretty(Entries({x: Add(*symbols("a:99"))}))) == [19]
 
 
 def test_a_vacuum_shows_the_amplitudes_of_complex_singlets():
