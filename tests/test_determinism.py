@@ -86,6 +86,7 @@ def samples(folder):
         *(chosen, chosen.conjugate(), chosen[0]),
         *(V, vacuum, spectrum, *list(spectrum.values())[:1], NumericPotential(V)),
         *(model := sympy_clego.Model(A, h, potential=V), model.spectrum(Vacuum(e, {}))),
+        sympy_clego.Supertrace(2, 0, (1, 1, sympy.Symbol("x"))),
         *(CleGoError("cause"), LimitError("cause"), VacuumWarning("cause")),
     ]
 

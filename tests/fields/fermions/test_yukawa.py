@@ -183,3 +183,15 @@ def test_four_fermions_under_a_subalgebra():
         written = operator.doit().xreplace(rule)
         rule = {F[i, s]: F.from_multiplets(sub)[i, s] for F in (q, r) for i in range(3) for s in range(2)}
         assert expand(vacuum.effective(operator) - written.xreplace(rule)) == 0 != written
+
+
+@pytest.mark.parametrize("size, sign", [(1, -1), (3, 1)])
+def test_a_matrix_between_conjugates_has_the_symmetry_of_their_tensor(size, sign):
+    g = LieAlgebra("SU(2)")
+    mirrors = [F.conjugate() for F in families("L", g.irrep(2), 2)]
+    S, M = Field("S", g.irrep(size)), sympy.MatrixSymbol("M", 2, 2)
+    found = yukawa_matrix(yukawa(M, mirrors, mirrors, S), mirrors, mirrors, S).as_explicit()
+    explicit = sympy.Matrix([[1, 2], [5, 3]])
+    assert found.has(M[0, 1]) and yukawa(M, mirrors, mirrors, S).has(M[0, 0]) == (sign > 0)
+    term = yukawa(explicit, mirrors, mirrors, S)
+    assert yukawa_matrix(term, mirrors, mirrors, S) == (explicit + sign * explicit.T) / 2
