@@ -27,7 +27,10 @@ def linear(terms: Iterable[tuple[Expr, Any]]) -> Any:
         if field is S.Zero:
             continue
         if not isinstance(field, Field):
-            raise CleGoError(f"only fields can be added to fields, and {shown(field)} is none")
+            raise CleGoError(
+                f"only fields can be added to fields, and {shown(field)} is none; a singlet S enters a term "
+                "as invariant(S)"
+            )
         first = field if first is None else first
         if field.irrep != first.irrep:
             check_fields((first, field))
