@@ -266,6 +266,13 @@ class Vacuum:
 
     def _is_not_stationary(self, expr: sympy.Expr) -> bool:
         """Whether some tadpole is a number other than zero."""
+        entries, symbols = [x for vev in self._vevs.values() for x in vev.values()], self.symbols
+        if symbols and is_polynomial(expr) and all(x.is_polynomial(*symbols) for x in entries):
+            # Such a tadpole is the same number where the vevs' symbols are 0, and is found sooner there.
+            origin = dict.fromkeys(symbols, sympy.S.Zero)
+            nearer = Vacuum(self._embedding, {F: vev.xreplace(origin) for F, vev in self._vevs.items()})
+            if not nearer._is_not_stationary(expr):
+                return False
         series, numbers = self._slopes(expr, rounded=True)
         return any(
             series.coefficient(n).is_number and not series.vanishes(n, tolerance=_SOLVED) for n in numbers

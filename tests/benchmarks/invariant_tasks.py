@@ -33,11 +33,19 @@ g = LieAlgebra("SO(10)")
 fields = [Field(name, g.irrep(r), real=r != 126) for name, r in zip("PXSA", (210, 126, 54, 45))]
 V = scalar_potential(*fields)
 vacuum = Vacuum.general(standard_model(g, via="Pati-Salam"), *fields)
+assert len(vacuum.symbols) == 7
 assert sum(r.dim * len(m.rows) for r, m in vacuum.scalar_masses(V).items()) == 210 + 252 + 54 + 45
 """,
     "the refusal of eight 248s": """
 from contextlib import suppress
 with suppress(LimitError):
-    assert not invariants(*[Field("X", LieAlgebra("E8").irrep(248))] * 8)
+    invariants(*[Field("X", LieAlgebra("E8").irrep(248))] * 8)
+    raise AssertionError("not refused")
 """,
 }
+for name in (
+    "the potential of E6's 351'",
+    "the cubic of E8's 3875, on a vev",
+    "the potential of 210, 126, 54, 45, and its masses",
+):
+    TASKS[f"without a cache: {name}"] = "set_limits(cache_bytes=0)" + TASKS[name]
