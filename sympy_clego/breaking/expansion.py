@@ -15,7 +15,7 @@ from ..fields.inner import slot_of
 from ..fields.multiplet import in_parent
 from ..symbolic.ring import room_for
 from ..symbolic.zero import UndecidedError
-from .rank import digits_of
+from .rank import evaluated, least_digits
 
 Vevs = Mapping[Field, sympy.ImmutableMatrix]
 
@@ -29,7 +29,7 @@ class Neighbourhood(Point):
         given = sympy.Tuple(expr, *vevs.values())
         floats = len(given.atoms(sympy.Float)) if rounded else 0
         super().__init__(room_for(*parameters(given)) + small + floats, order, rounded)
-        self._count, self._digits = 0, digits_of(given) if floats else 0
+        self._count, self._has_floats = 0, bool(floats)
         for field, vev in vevs.items():
             self.add(Slot(field), self.vector(vev.flat()))
             self.add(Slot(field, True), self.vector(x.conjugate() for x in vev.flat()))
@@ -39,14 +39,18 @@ class Neighbourhood(Point):
         return {state: self.convert(x) for state, x in enumerate(entries) if x != 0}
 
     def denoised(self, series: Series, *numbers: int, tolerance: float = 0) -> Expr:
-        """A coefficient at a `rounded` point. It is 0 where the rounding of floats is all that is left."""
-        if not self._digits:
+        """A coefficient at a `rounded` point. It is 0 where the rounding of floats is all that is left.
+
+        It has the digits of its least precise float, since ranks are judged by those that it shows.
+        """
+        if not self._has_floats:
             return series.coefficient(*numbers)
         with suppress(UndecidedError):
             if series.vanishes(*numbers, tolerance=tolerance):
                 return sympy.S.Zero
         value = series.coefficient(*numbers)
-        return value.evalf(self._digits) if value.has(sympy.Float) else value
+        digits = least_digits(*series.parts(*numbers))
+        return evaluated(value, digits) if digits and value.has(sympy.Float) else value
 
     def along(self, slot: Slot, direction: Iterable[Expr]) -> int:
         """The number of a new small variable, which moves a field along a vector."""

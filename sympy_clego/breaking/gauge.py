@@ -22,6 +22,7 @@ from ..symbolic.inner import cartan_data, highest_of, irrep_with, module_of, sub
 from ..symbolic.irrep import Irrep
 from .couplings import multiplets_in
 from .expansion import Neighbourhood, Vevs
+from .rank import digits_of, with_digits
 
 #: An element of the complexified algebra: for each factor, a vector over the states of its adjoint.
 Element = Mapping[int, Vector]
@@ -83,6 +84,9 @@ class GaugeAction:
         self._factors = len(embedding.parent.factors)
         self._embedding = embedding
         self._couplings = ImmutableMatrix(sympy.eye(self._factors) if couplings is None else couplings)
+        # No rank depends on a coupling's last digits, so it need not cost the vevs theirs.
+        if digits := digits_of(*self.vevs.values()):
+            self._couplings = with_digits(self._couplings, max(digits, digits_of(self._couplings)))
         self.point = Neighbourhood({}, sympy.Tuple(self._couplings, *self.vevs.values()), rounded=True)
         self._vectors: dict[Slot, Vector] = {}
         self._operators = cache(_operators)

@@ -6,10 +6,11 @@ account for its size. A float is trusted to two thirds of its digits, and is jud
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import sympy
 from flint import acb, arb, ctx
-from sympy import Expr, MatrixBase
+from sympy import Expr, Float, MatrixBase
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
@@ -20,6 +21,8 @@ from ..symbolic.zero import UndecidedError
 _BITS = 1024
 # The signs of real symbols vary from one sample to the next.
 _SAMPLES = 8
+# The bits of a float such as 0.e-20, which SymPy leaves where a part of a complex number cancels.
+_NO_DIGIT = 4
 _UNKNOWN = MatrixElement, AppliedUndef, sympy.Derivative
 
 
@@ -27,6 +30,29 @@ def digits_of(*expressions: sympy.Basic) -> int:
     """The decimal digits of the most precise float; 0 if there is none."""
     bits = list(map(precision, floats_in(*expressions)))
     return max(1, round(max(bits) * 0.30103) - 1) if bits else 0
+
+
+def least_digits(*expressions: sympy.Basic) -> int:
+    """Those of the least precise float that has any; 0 if there is none."""
+    return min((digits_of(x) for x in floats_in(*expressions) if precision(x) > _NO_DIGIT), default=0)
+
+
+def with_digits(x: Any, digits: int) -> Any:
+    """With each float at a precision. One without any digit is 0."""
+    bits = precision(Float(1, digits))
+    others = (y for y in floats_in(x) if precision(y) != bits)
+    rule = {y: Float(y, digits) if precision(y) > _NO_DIGIT else sympy.S.Zero for y in others}
+    return x.xreplace(rule) if rule else x
+
+
+def evaluated(x: Expr, digits: int) -> Expr:
+    """In floats that all have these digits. SymPy gives fewer to a small real or imaginary part.
+
+    >>> z = 0.3 + 0.7 * sympy.I
+    >>> evaluated(sympy.Mul(z, z.conjugate(), evaluate=False), 15)
+    0.580000000000000
+    """
+    return with_digits(x.evalf(3 * digits), digits)
 
 
 class _Sample:
@@ -40,7 +66,7 @@ class _Sample:
         symbols = expressions.xreplace(entries).free_symbols if any(x.is_symbol for x in parts) else set()
         point = generic_point(symbols | set(entries.values()), seed)
         self._at = point | {x: point[symbol] for x, symbol in entries.items()}
-        bits = min((precision(x) for x in parts if x.is_Float), default=0)
+        bits = min((precision(x) for x in parts if x.is_Float and precision(x) > _NO_DIGIT), default=0)
         error = arb(0, arb(2) ** (-2 * bits // 3))
         self._doubt = acb(1 + error, error) if bits else None
 

@@ -175,6 +175,11 @@ class Series:
     def coefficient(self, *numbers: int) -> Expr:
         return self._point.expression(self._terms.get(tuple(sorted(numbers)), ()))
 
+    def parts(self, *numbers: int) -> set[Expr]:
+        """What a coefficient is a polynomial in. At a `rounded` point, the floats are among those."""
+        terms = self._terms.get(tuple(sorted(numbers)), ())
+        return {sympy.S(self._point.variables[n]) for _, variables, _ in terms for n in variables}
+
     def vanishes(self, *numbers: int, tolerance: float = 0) -> bool:
         """Whether a coefficient is zero. For floats, the point must be `rounded`."""
         return vanishes(self._point, self._terms.get(tuple(sorted(numbers)), ()), tolerance)

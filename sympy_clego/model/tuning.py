@@ -10,7 +10,7 @@ from sympy import Add, Expr, MatrixBase, Symbol
 from ..breaking import masses
 from ..breaking.eigenvalues import characteristic
 from ..breaking.factors import irreducible_factors
-from ..breaking.rank import digits_of, is_negligible, pivots
+from ..breaking.rank import digits_of, evaluated, is_negligible, pivots
 from ..breaking.spectrum import MassMatrix
 from ..breaking.supersymmetry import slopes
 from ..breaking.vacuum import Vacuum
@@ -88,7 +88,7 @@ def _polynomial_roots(coefficients: list[Expr], x: Symbol) -> list[Expr]:
 
 def _tidy(x: Expr) -> Expr:
     if x.has(sympy.Float):
-        return x.evalf(digits_of(x)).expand() if x.is_number else x.evalf(digits_of(x))
+        return evaluated(x, digits_of(x)).expand() if x.is_number else evaluated(x, digits_of(x))
     if x.has(sympy.CRootOf) or sympy.count_ops(x) > _MOST_OPERATIONS // 10:
         return x
     return sympy.radsimp(x).expand() if x.is_number else min(x.expand(), sympy.factor(x), key=sympy.count_ops)

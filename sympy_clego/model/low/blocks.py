@@ -47,10 +47,18 @@ class Block:
     #: The block whose rows are the sources, if there are any.
     partner: "Block | None" = None
 
+    def _imprecise(self) -> CleGoError:
+        return CleGoError(
+            f"the eaten modes of the {self.rows[0].irrep} are not massless; use more precise vevs, or exact "
+            "couplings"
+        )
+
     @cached_property
     def minor(self) -> tuple[list[int], list[int]]:
         """The sources and the rows of a largest regular part."""
         places = pivots(self.matrix)
+        if len(places) + self.tangents.cols > len(self.rows):
+            raise self._imprecise()
         return sorted(i for i, _ in places), sorted(j for _, j in places)
 
     def _numeric_modes(self) -> list[tuple[Any, list[Any]]]:
@@ -118,9 +126,7 @@ class Block:
             if len(bound) < constraints.rows and len(pivots(constraints[:, [j, *bound]])) > len(bound):
                 bound.insert(0, j)
         if len(bound) < constraints.rows:
-            raise CleGoError(
-                f"the eaten modes of the {self.rows[0].irrep} are not massless; use more precise vevs"
-            )
+            raise self._imprecise()
         free, arithmetic = [j for j in range(len(self.rows)) if j not in bound], self.arithmetic
         constraints, rest = arithmetic.precise(constraints), ImmutableMatrix.zeros(0, len(free))
         if bound:

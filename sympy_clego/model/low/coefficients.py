@@ -17,11 +17,10 @@ from sympy import Add, Basic, Expr, Float, ImmutableMatrix, Inverse, MatrixBase,
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ...breaking.rank import digits_of
+from ...breaking.rank import digits_of, least_digits, with_digits
 from ...exact.polynomials import Polynomial, Term
 from ...fields.expansion import parameters
 from ...symbolic.balls import ball, floats_in, generic_point
-from ...symbolic.internals import precision
 from ...symbolic.numbers import from_sympy, to_sympy
 from ...symbolic.ring import Ring
 from .inverse import BITS, exact_inverse, is_exact, is_numeric, numeric_inverse, without_rounding
@@ -98,22 +97,14 @@ def _hard_numbers(x: Basic) -> set[Expr]:
     return found
 
 
-def _with_digits(x: Any, digits: int) -> Any:
-    bits = precision(Float(1, digits))
-    rule = {y: Float(y, digits) for y in floats_in(x) if precision(y) != bits}
-    return x.xreplace(rule) if rule else x
-
-
 class Coefficients:
     """Arithmetic on the numbers and symbols in some expressions. The rule `real` drops conjugates."""
 
     def __init__(self, given: Basic, real: Mapping[Expr, Expr]) -> None:
         #: Those of the least precise float, which are all that a result has; 0 if there is none.
-        self.digits = min((digits_of(x) for x in floats_in(given)), default=0)
-        self._working, self._doubt = (
-            3 * digits_of(given) + 70,
-            10.0 ** max(-2 * (self.digits or 60) / 3, -300),
-        )
+        self.digits = least_digits(given)
+        self._working = 3 * digits_of(given) + 70
+        self._doubt = 10.0 ** max(-2 * (self.digits or 60) / 3, -300)
         self._real, self._known_real = dict(real), set[Expr]()
         self._taken = set(map(str, parameters(given)))
         self.definitions: dict[Basic, Any] = {}
@@ -126,11 +117,11 @@ class Coefficients:
 
     def precise(self, x: Any) -> Any:
         """With floats of the working precision."""
-        return _with_digits(x, self._working)
+        return with_digits(x, self._working)
 
     def rounded(self, x: Any) -> Any:
         """With floats of the precision that was given."""
-        return _with_digits(x, self.digits or 15)
+        return with_digits(x, self.digits or 15)
 
     def conjugate(self, x: Expr) -> Expr:
         if x in self._known_real or (x.is_Pow and x.base in self._known_real and x.exp.is_Integer):

@@ -215,6 +215,9 @@ def slow(*case):
         *(slow(number, 1, 6, ()) for number in range(len(MODELS))),
         *(slow(number, 2, 6, keep) for number, keep in [(0, "(0)"), (1, "2"), (1, "1"), (4, "1")]),
         slow(1, 3, 8, ()),
+        slow(0, 2, 6, 3.74),
+        slow(3, 1, 6, 2.06),
+        slow(3, 1, 6, 3.65),
     ],
 )
 def test_random_models(number, seed, degree, keep):

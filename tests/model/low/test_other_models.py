@@ -162,3 +162,81 @@ def test_a_seesaw_whose_two_matrices_are_one(one):
         low.superpotential, *(low[x] for x in ("L(2)", "L(2)", "H(2)", "H(2)"))
     ).as_coeff_mmul()
     assert word == X * D * X and abs(float(factor)) == 0.5 and value.as_coeff_mmul()[1].doit() == X**-1
+
+
+def both_ways(build):
+    """A model in decimals that binary floats do not hold, and in their fractions."""
+    return build(float), build(lambda x: Rational(str(x)))
+
+
+@pytest.mark.slow
+def test_minimal_so10_in_floats_is_that_in_fractions():
+    g = LieAlgebra("SO(10)")
+    P, D, Db, H = (Field(x, g.irrep(r)) for x, r in [("P", 210), ("D", 126), ("Db", "126bar"), ("H", 10)])
+
+    def solved(x):
+        W = invariant(P, P) + x(0.7) * invariant(P, P, P) + x(2.1) * invariant(D, Db) + m * invariant(H, H)
+        W += x(0.4) * invariant(P, D, Db) + x(0.3) * invariant(P, H, D) + x(0.9) * invariant(P, H, Db)
+        model = Model(P, D, Db, H, superpotential=W, gauge_couplings=x(0.7))
+        vacuum = model.vacua(standard_model(g))[-1]
+        [light] = model.tune(vacuum, "(1,2,1/2)", m)
+        model = model.subs(m, light)
+        assert [F.name for F in model.low_energy(vacuum, 2).fields] == ["Hu", "Hd"]
+        return [complex(y.doit()) for y in (light, *model.thresholds(vacuum, 1))]
+
+    rough, exact = both_ways(solved)
+    assert rough == pytest.approx(exact, rel=1e-10)
+
+
+def test_floats_leave_eaten_and_tuned_modes_massless():
+    """The vevs have 30 digits, but fit the couplings only to their 15."""
+    S, R = Field("S", SU5.irrep(24)), Field("R", SU5.irrep(24))
+
+    def solved(x):
+        W = (
+            x(0.3) * invariant(S, S)
+            + x(0.7) * invariant(S, R)
+            + x(1.1) * invariant(R, R)
+            + x(0.9) * invariant(S, S, S)
+        )
+        model = Model(S, R, superpotential=W, gauge_couplings=x(0.7))
+        vacuum = model.vacua(standard_model(SU5))[-1]
+        assert not model.low_energy(vacuum).fields
+        return list(map(float, model.thresholds(vacuum, 1)))
+
+    rough, exact = both_ways(solved)
+    assert rough == pytest.approx(exact, rel=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:massless exotics")
+def test_so10_through_pati_salam_is_so10_at_once():
+    """The scales are five orders apart, so the two differ by the square of that."""
+    g = LieAlgebra("SO(10)")
+    S, C, Cb, H = (Field(x, g.irrep(r)) for x, r in [("S", 54), ("C", 16), ("Cb", "16bar"), ("H", 10)])
+    psi, n, e = families("psi", C.irrep, 1), families("n", g.trivial, 1), standard_model(g, via="Pati-Salam")
+    W = 2e16 * einsum("ij,ij", S, S) + einsum("ij,jk,ki", S, S, S) + 0.3 * einsum("i,ij,j", H, S, H)
+    W += 1e6 * invariant(C, Cb) - invariant(C, Cb) ** 2 / 2e18 + m * einsum("i,i", H, H)
+    W += yukawa(0.5, psi, psi, H) + yukawa(0.7, psi, n, Cb) + yukawa(1e9, n, n)
+    model = Model(S, C, Cb, H, psi, n, superpotential=W, gauge_couplings=0.7)
+    vacuum = model.vacua(e)[-1]
+    model, first = (
+        model.subs(m, *model.tune(vacuum, "(1,2,1/2)", m)),
+        Vacuum(e.chain[-2], {S: vacuum.vevs[S]}),
+    )
+    middle = model.low_energy(first, keep=[C, Cb, n])
+    second = middle.vacua(standard_model(middle.algebra))[-1]
+
+    def couplings(low):
+        [Q], [L], [uc], [dc], Hu = (low[x] for x in ("Q", "L", "uc", "dc", "Hu2"))
+        terms = [(Hu, Q, uc), (Hu, Hu, L, L), (Q, Q, dc, uc)]
+        return [
+            float(x)
+            for x in (*low.gauge_couplings, *(low.superpotential.coeff(invariant(*x)) for x in terms))
+        ]
+
+    found = couplings(middle.low_energy(second))
+    assert all(found) and found == pytest.approx(couplings(model.low_energy(vacuum)), rel=1e-8, abs=0)
+    (four, left, right), below = model.thresholds(first, 1e16, [C, Cb, n]), middle.thresholds(second, 1e16)
+    sums = [float(x + y) for x, y in zip((four, left, 2 * four / 3 + right), below)]
+    assert sums == pytest.approx(list(map(float, model.thresholds(vacuum, 1e16))), rel=1e-8)
