@@ -19,7 +19,7 @@ from . import masses
 from .expansion import Neighbourhood, Vevs
 from .gauge import Element, GaugeAction, Orbit, gauge_fields, gauge_multiplets, mirror_sign, state_of
 from .modes import gram
-from .rank import is_negligible
+from .rank import is_negligible, least_digits, with_digits
 from .spectrum import MassMatrix, Spectrum
 
 #: The relative error of a float from a numerical solver, which leaves a point stationary.
@@ -104,11 +104,11 @@ class Supersymmetric:
         """The multiplets in an irrep, and then the conjugates of those in the conjugate irrep."""
         everyone = [x for block in self.chiral.values() for x in block.rows]
         groups = masses.by_irrep([*everyone, *(x.conjugate() for x in everyone)])
-        orbit, splittings, matrices = (
-            Orbit.through(self._embedding, self._vevs),
-            self._splittings(),
-            dict[Irrep, MassMatrix](),
-        )
+        # Squaring shows more digits than the matrices have, so the orbit must tell how precise they are.
+        digits = least_digits(self._W, *self._vevs.values())
+        vevs = {F: with_digits(x, digits) for F, x in self._vevs.items()} if digits else self._vevs
+        orbit, splittings = Orbit.through(self._embedding, vevs), self._splittings()
+        matrices: dict[Irrep, MassMatrix] = {}
         for irrep, rows in groups.items():
             if irrep.conjugate() in matrices:
                 mirrored = _mirrored(matrices[irrep.conjugate()], len(self._multiplets(irrep.conjugate())))

@@ -41,7 +41,8 @@ _SOLVED = 1e-10
 class VacuumWarning(UserWarning):
     """Masses were asked for at a numeric point that is no vacuum, or a list of vacua may be incomplete.
 
-    >>>     >>> from sympy_clego import Field, LieAlgebra, Vacuum, invariant
+    >>> import warnings
+    >>> from sympy_clego import Field, LieAlgebra, Vacuum, invariant
     >>> g = LieAlgebra("SU(2)")
     >>> S = Field("S", g.irrep(3), real=True)
     >>> with warnings.catch_warnings(record=True, action="always") as caught:

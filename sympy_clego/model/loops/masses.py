@@ -23,7 +23,7 @@ from ...fields.frames import to_states
 from ...fields.inner import slot_of
 from ...fields.relations import slots_of
 from ...support.arguments import shown
-from ...support.errors import CleGoError
+from ...support.errors import CleGoError, warn
 from ...symbolic.arguments import exact
 from ...symbolic.irrep import Irrep
 from .background import Background, checked_scales, with_loop
@@ -152,7 +152,7 @@ def loop_masses(background: Background, scale: Any, regulator: Any, unknowns: An
             found[irrep] = _without_goldstones(found[irrep])
     if infinite:
         names = ", ".join(map(str, infinite))
-        warnings.warn(DIVERGENCE.format(f"the masses of the {names}"), VacuumWarning, stacklevel=1)
+        warn(DIVERGENCE.format(f"the masses of the {names}"), VacuumWarning)
     return Spectrum(found)
 
 

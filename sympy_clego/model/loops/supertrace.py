@@ -17,7 +17,7 @@ from sympy.printing.latex import LatexPrinter
 from ...breaking.vacuum import VacuumWarning
 from ...fields.expansion import SINGULAR
 from ...support.arguments import shown
-from ...support.errors import CleGoError
+from ...support.errors import CleGoError, warn
 from ...symbolic.balls import generic_point, parts_of
 from .spectral import (
     DOUBLE,
@@ -66,7 +66,7 @@ class Supertrace(sympy.Function):
             return super().__new__(cls, *args, evaluate=False)
         blocks = {M for term in chains for M in term[2::2]}
         if any(map(_is_tachyonic, blocks)):
-            warnings.warn(TACHYON, VacuumWarning, stacklevel=2)
+            warn(TACHYON, VacuumWarning)
         if not all(map(_is_numeric, args)):
             return super().__new__(cls, *args, evaluate=False)
         if bits := float_bits(*args):
@@ -76,7 +76,7 @@ class Supertrace(sympy.Function):
         else:
             value = whole if any(isinstance(M, Tuple) for M in blocks) else whole.doit(deep=False)
         if value is sympy.zoo:
-            warnings.warn(_DIVERGENT_DERIVATIVE, VacuumWarning, stacklevel=2)
+            warn(_DIVERGENT_DERIVATIVE, VacuumWarning)
         return value
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
@@ -150,7 +150,7 @@ class Supertrace(sympy.Function):
         scale, regulator, *terms = self.args
         value, rest = closed_form(scale, regulator, terms)
         if value is sympy.zoo:
-            warnings.warn(_DIVERGENT_DERIVATIVE, VacuumWarning, stacklevel=2)
+            warn(_DIVERGENT_DERIVATIVE, VacuumWarning)
         return value + _unevaluated(scale, regulator, *rest)
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
@@ -191,12 +191,12 @@ class Supertrace(sympy.Function):
 
 @contextmanager
 def warning_once() -> Iterator[None]:
-    """Many traces may have one tachyon. The warning names the line that called a method of the model."""
+    """Many traces may have one tachyon."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         yield
     for text, category in dict.fromkeys((str(x.message), x.category) for x in caught):
         if text != _DIVERGENT_DERIVATIVE:
-            warnings.warn(text, category, stacklevel=5)
+            warn(text, category)
 
 
 def _unevaluated(*args: Any) -> Expr:

@@ -94,13 +94,16 @@ def test_random_sums_of_words():
         assert difference.xreplace(numbers).expand().is_zero_matrix
 
 
+def test_an_entry_of_another_matrix_may_be_a_common_factor():
+    assert there_and_back(Y.as_explicit() / (1 + Z[0, 0])) == Y / (1 + Z[0, 0])
+
+
 @pytest.mark.parametrize(
     "matrix",
     [
         (Y * Z).as_explicit() + ImmutableMatrix([[0, 0], [0, Y[0, 0] * Z[1, 1]]]),
         Y.as_explicit().multiply_elementwise(Z.as_explicit()),
         Y.as_explicit().applyfunc(Abs),
-        Y.as_explicit() / (1 + Z[0, 0]),
         Y.as_explicit() * Y[0, 0],
         ImmutableMatrix.eye(2) * Z[0, 1] ** 2,
         (Y * A * Z).as_explicit(),
