@@ -143,6 +143,7 @@ def test_two_stages_give_the_theory_of_one():
 
 @pytest.mark.parametrize("chiral", [True, False])
 @pytest.mark.parametrize("keep", [(), 3.5])
+@pytest.mark.filterwarnings("ignore:.*so this is no minimum")
 def test_thresholds_against_the_eigenvalues(chiral, keep):
     text = "s:8! a:3 b:3 c:3bar d:3bar" if chiral else "S:8! a:3 b:3 c:3"
     full, vacuum = random_model("SU(3)", "SU(2)xU(1)", text, "(2,1)", chiral, 1, 3)
