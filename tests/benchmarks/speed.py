@@ -3,12 +3,12 @@
 Run as ``python tests/benchmarks/speed.py [tables] [tasks] [growth] [imports]``; by default, all.
 """
 
+import compileall
 import json
 import resource
 import subprocess
 import sys
 import time
-from itertools import chain
 from pathlib import Path
 from runpy import run_path
 from statistics import median
@@ -106,12 +106,13 @@ def table(algebra, spec):
     return measure(TABLE.format(algebra, LieAlgebra(algebra).irrep(spec).highest_weight))
 
 
-def plain(algebra, spec):
+def plain(algebra, spec, repeats=3):
     from sympy_clego import LieAlgebra
 
     r = LieAlgebra(algebra).irrep(spec)
     cartan = tuple(map(tuple, r.algebra.cartan_matrix.tolist()))
-    return measure(PLAIN.format(cartan, r.highest_weight, r.dim**2), "from plain_engine import square")
+    program = PLAIN.format(cartan, r.highest_weight, r.dim**2)
+    return measure(program, "from plain_engine import square", repeats)
 
 
 def tables():
@@ -124,12 +125,17 @@ def tables():
 
 
 def tasks():
-    unit = plain(*TABLES["E8 248x248"])[0]
-    print(f"B, the plain engine's time on 248x248, is {unit:.2f} s")
+    """B is measured between the files of tasks too, so that a slow spell of the machine flatters nothing."""
     others = (run_path(path)["TASKS"] for path in sorted(Path(__file__).parent.glob("*_tasks.py")))
-    for name, program in chain(TASKS.items(), *map(dict.items, others)):
-        seconds, memory, *_ = measure(program)
-        print(f"{name:52}{seconds:6.2f} s {seconds / unit:5.2f} B {memory:5.0f} MB", flush=True)
+    units, results = [], {}
+    for group in TASKS, *others:
+        units.append(plain(*TABLES["E8 248x248"], repeats=1)[0])
+        for name, program in group.items():
+            print(name, file=sys.stderr)
+            results[name] = measure(program)
+    print(f"B, the plain engine's best time on 248x248, is {(unit := min(units)):.2f} s")
+    for name, (seconds, memory, *_) in results.items():
+        print(f"{name:72}{seconds:6.2f} s {seconds / unit:5.2f} B {memory:5.0f} MB")
 
 
 def growth():
@@ -149,6 +155,8 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--here"]:
         run_here(*sys.argv[2:])
     else:
+        # As pip does, even where Python is told to write no bytecode.
+        compileall.compile_dir(Path(__file__).parents[2] / "sympy_clego", quiet=1)
         parts = {part.__name__: part for part in (tables, tasks, growth, imports)}
         for name in sys.argv[1:] or parts:
             parts[name]()
