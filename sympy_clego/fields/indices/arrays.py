@@ -1,6 +1,5 @@
 """Vectors over an irrep's states as the arrays and matrices that users see, and back."""
 
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from math import factorial, prod
@@ -14,7 +13,7 @@ from ...exact.numbers import conjugate
 from ...exact.sparse import Vector
 from ...support.arguments import whole
 from ...support.cache import cached
-from ...support.errors import CleGoError
+from ...support.errors import CleGoError, warn
 from ...support.limits import check_limit
 from ...symbolic.arguments import exact
 from ...symbolic.display.notebook import abridgeable
@@ -164,10 +163,9 @@ def _warn_of_bidoublets(form: Form, name: str) -> None:
     """Papers write a square matrix over two pseudoreal indices more often as U M V† than as U M Vᵀ."""
     squares = len(form) == 2 and form[0].irrep == form[1].irrep and form[0].irrep.reality == "pseudoreal"
     if squares and form[0].characters == UPPER:
-        warnings.warn(
+        warn(
             f"this matrix of {name} is read as one that transforms as U M Vᵀ, but a left-right bidoublet "
-            "goes as U M V†; say which you mean by Field(..., indices='^^') or Field(..., indices='^_')",
-            stacklevel=4,
+            "goes as U M V†; say which you mean by Field(..., indices='^^') or Field(..., indices='^_')"
         )
 
 

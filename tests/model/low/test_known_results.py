@@ -236,5 +236,6 @@ def test_the_thresholds_of_su5_without_supersymmetry():
 
 
 def test_a_vacuum_with_more_symmetry_is_reported():
-    with pytest.warns(VacuumWarning, match="12 more gauge bosons"):
+    with pytest.warns(VacuumWarning, match="12 more gauge bosons") as caught:
         Model(S, superpotential=m * invariant(S, S)).thresholds(Vacuum(standard_model(SU5), {}), scale)
+    assert {x.filename for x in caught} == {__file__}
