@@ -86,7 +86,7 @@ def sum_of_monomials(terms: Sequence[tuple[Expr, Sequence[Expr]]]) -> Expr:
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """Python's search for cycles would take most of the time while so many objects are made."""
     enabled = gc.isenabled()
     gc.disable()
@@ -97,7 +97,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collection()
+@without_collection()
 def sums_of_products(parts: Sequence[Expr], sums: Array, products: Array) -> dict[int, Expr]:
     """As `sums_of_monomials`, for long sums in arrays. Column n of `products` is a term of ``sums[n]``.
 
@@ -144,7 +144,7 @@ def times_root(factor: sympy.Rational, radicand: int) -> Expr:
     return Mul._from_args(tuple(factors), True)
 
 
-@_without_collection()
+@without_collection()
 def sparse_matrix(rows: int, columns: int, entries: Mapping[tuple[int, int], Expr]) -> ImmutableSparseMatrix:
     """The matrix of some nonzero entries, as its constructor would give it.
 
@@ -169,7 +169,7 @@ def sparse_matrix(rows: int, columns: int, entries: Mapping[tuple[int, int], Exp
     return matrix
 
 
-@_without_collection()
+@without_collection()
 def sparse_ndim_array(entries: Mapping[int, Expr], shape: Sequence[int]) -> sympy.ImmutableSparseNDimArray:
     """As `sparse_matrix`, for an array whose places count in row-major order."""
     if not shape:
@@ -287,13 +287,15 @@ _INTERCEPTED: dict[str, tuple[Any, str]] = {
     "conjugate of a product": (Mul, "_eval_conjugate"),
     # Its cache does not know who is calling; see `caller_of_expand`.
     "expand": (Expr, "expand"),
+    # It bisects rectangles, which takes minutes for a formula in the complex vev of an exact vacuum.
+    "digits of a root": (sympy.CRootOf, "_eval_evalf"),
 }
 
 
 def intercepts(*items: str) -> Callable[[_Handler], _Handler]:
     """Put a function in the place of one of SymPy's. It gets the original, and then the arguments.
 
-    It must hand all that holds no field to the original, unchanged and at once.
+    What holds no field must come out as from the original, and no later.
     """
 
     def install(handler: _Handler) -> _Handler:

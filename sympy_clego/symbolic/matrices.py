@@ -24,7 +24,7 @@ from ..lie.modules.operators import orthonormal_cartan, root_operator, squared_l
 from ..support.cache import cached
 from ..support.errors import CleGoError
 from ..support.limits import check_limit
-from .internals import sparse_matrix
+from .internals import sparse_matrix, without_collection
 from .numbers import to_sympy
 
 #: The nonzero entries of a matrix, by row and column. Cached ones are shared: never change them.
@@ -160,6 +160,7 @@ class IrrepMatrices:
             )
         return algebra.positive_roots[number - 1], 1
 
+    @without_collection()
     def _ladder(self, node: Any, direction: int) -> ImmutableSparseMatrix:
         root, sign = self._root(node)
         space = self._space

@@ -136,6 +136,19 @@ def test_a_wrapped_function_is_in_place_with_its_documentation(item):
     assert wrapper.__doc__ == plain.__doc__ and inspect.signature(wrapper) == inspect.signature(plain)
 
 
+@pytest.mark.parametrize("coefficients", [(1, 0, 1, 1), (1, 0, 3, 0, 1), (7, 0, 0, 0, -1, 3)])
+def test_complex_roots_have_the_digits_that_sympy_gives_them(coefficients, monkeypatch):
+    roots = sympy.Poly(coefficients, sympy.Symbol("x")).all_roots(radicals=False)
+    plain = sympy.CRootOf._eval_evalf.__wrapped__
+    expected = [complex(plain(x, 20)) for x in roots]
+    monkeypatch.setattr(sympy.CRootOf, "eval_rational", None)
+    for x, rough in zip(roots, expected):
+        if not x.is_real:
+            z = x.evalf(60)
+            assert complex(z) == pytest.approx(rough, rel=1e-5) and (sympy.re(z) == 0) == (rough.real == 0)
+            assert abs(sympy.expand(x.poly.as_expr(z))) < 1e-57
+
+
 def test_a_simultaneous_substitution_goes_through_placeholders():
     class Probe(sympy.Expr):
         def _eval_subs(self, old, new):

@@ -1,9 +1,11 @@
 """The gauge couplings of a subalgebra, at tree level and with the thresholds of one loop."""
 
 from collections.abc import Sequence
+from math import prod
 from typing import Any
 
 import sympy
+from flint import acb, ctx
 from sympy import Expr, ImmutableMatrix, Matrix, Rational
 
 from ...breaking.gauge import gauge_fields
@@ -11,12 +13,15 @@ from ...breaking.rank import digits_of
 from ...fields.field import Field
 from ...support.errors import CleGoError
 from ...symbolic.algebra import LieAlgebra
+from ...symbolic.balls import ball, parts_of
 from ...symbolic.embeddings.embedding import Embedding
 from ...symbolic.inner import cartan_data, highest_of, irrep_with, irreps_in
 from ...symbolic.irrep import Irrep
 from .blocks import Block
 from .coefficients import Coefficients
-from .inverse import determinant
+from .inverse import BITS, as_float, determinant
+
+_DIGITS = 60
 
 
 def _charges(irrep: Irrep) -> Matrix:
@@ -85,6 +90,17 @@ def _modulus(x: Expr) -> Expr:
     return sympy.Abs(x, evaluate=sympy.count_ops(x) < 12 and not x.has(sympy.CRootOf, sympy.Determinant))
 
 
+def _in_floats(x: Expr) -> Expr:
+    """Determinants in a ``CRootOf`` have millions of terms, which SymPy can neither print nor evaluate."""
+    sums: dict[Expr, acb] = {}
+    with ctx.workprec(BITS):
+        for term in sympy.Add.make_args(x):
+            numbers, others = sympy.sift(sympy.Mul.make_args(term), lambda y: y.is_number, binary=True)
+            rest = sympy.Mul(*others)
+            sums[rest] = sums.get(rest, 0) + prod(map(ball, numbers), start=acb(1))
+        return sympy.Add(*(as_float(z, _DIGITS) * rest for rest, z in sums.items()))
+
+
 def _mass_product(block: Block, arithmetic: Coefficients) -> Expr:
     """The product of the heavy masses; for bosons, of their squares.
 
@@ -94,9 +110,11 @@ def _mass_product(block: Block, arithmetic: Coefficients) -> Expr:
     if block.modes is not None:
         return sympy.prod(x if block.squared else sympy.sqrt(x) for x, _ in block.modes)
     matrix, (rows, columns) = arithmetic.precise(block.matrix), block.minor
+    if any(isinstance(x, sympy.CRootOf) for x in parts_of(matrix)):
+        matrix = arithmetic.precise(matrix.applyfunc(_in_floats))
 
     def det(square: sympy.MatrixBase) -> Expr:
-        return determinant(square, 60)
+        return determinant(square, _DIGITS)
 
     def gram(part: sympy.MatrixBase) -> Expr:
         return det(arithmetic.product(arithmetic.adjoint(part), part))

@@ -240,3 +240,17 @@ def test_so10_through_pati_salam_is_so10_at_once():
     (four, left, right), below = model.thresholds(first, 1e16, [C, Cb, n]), middle.thresholds(second, 1e16)
     sums = [float(x + y) for x, y in zip((four, left, 2 * four / 3 + right), below)]
     assert sums == pytest.approx(list(map(float, model.thresholds(vacuum, 1e16))), rel=1e-8)
+
+
+def test_thresholds_at_the_root_of_a_cubic_are_short():
+
+    S, T, Tb = Field("S", SU5.irrep(24)), Field("T", SU5.irrep(10)), Field("Tb", SU5.irrep("10bar"))
+    s = invariant(S, S)
+    W = s + invariant(S, S, S) + s * invariant(S, S, S) + 2 * invariant(T, Tb) + invariant(T, Tb, S)
+    exact, rough = (Model(S, T, Tb, superpotential=x * W) for x in (1, 1.0))
+    vacuum = exact.vacua(standard_model(SU5))[-1]
+    assert vacuum.vevs[S].has(CRootOf)
+    near = Vacuum(vacuum.embedding, {S: vacuum.vevs[S].evalf(30)})
+    [g] = exact.gauge_couplings
+    for x, y in zip(exact.thresholds(vacuum, 1), rough.thresholds(near, 1)):
+        assert len(str(x)) < 100 and complex(x.subs(g, 0.7)) == pytest.approx(complex(y.subs(g, 0.7)))
