@@ -28,7 +28,7 @@ from . import checks
 from .loops.background import Background, effective_potential
 from .loops.masses import loop_masses, solve_tadpoles
 from .low.matching import matched_couplings
-from .low.origin import Origin, readable, with_couplings
+from .low.origin import Origin, readable, roots_in_floats, with_couplings
 from .low.theory import Broken
 from .low.yukawas import yukawa_matrices
 from .parts import all_vevs, matter, scalar_part, without
@@ -154,10 +154,16 @@ class Model(Displayed):
     def subs(self, *args: Any) -> "Model":
         """The model with a substitution in its terms and gauge couplings, which are checked again."""
         args = replacements(args)
+        return self._changed(lambda x: with_plain_entries(x.subs(*args)))
 
-        def change(x: Any) -> Any:
-            return with_plain_entries(x.subs(*args))
+    def evalf(self, n: int = 15) -> "Model":
+        """The model with floats of `n` digits for its numbers, and for the names that stand for numbers."""
+        digits = whole_number(n, "the number of digits", 1)
+        # The definitions may cancel digits, so they are put in at a higher precision.
+        model = self._changed(lambda x: roots_in_floats(x, 3 * digits + 30)) if self._has_names else self
+        return model._changed(lambda x: x.evalf(digits))
 
+    def _changed(self, change: Callable[[Any], Any]) -> "Model":
         if self._origin:
             return self._resolved(change, False)
         return _restore(

@@ -56,6 +56,11 @@ def _entries(value: Any, inverted: bool, everything: bool, arithmetic: Coefficie
         raise CleGoError(_SINGULAR) from None
 
 
+def roots_in_floats(x: Any, digits: int) -> Any:
+    """With a float for each ``CRootOf``."""
+    return x.xreplace({root: root.evalf(digits) for root in x.atoms(sympy.CRootOf)})
+
+
 def readable(value: Any) -> Any:
     """A definition, in which a matrix over families is a matrix expression."""
     if not isinstance(value, Inverse):

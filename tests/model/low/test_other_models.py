@@ -124,6 +124,12 @@ def test_the_roots_of_a_cubic_have_names(root):
     found = low.doit().superpotential.coeff(invariant(low["A(2)"], low["B(2)"]) ** 2)
     z = complex(x)
     assert complex(found) == pytest.approx(-2 * z**2 * (z - 2) / (3 * z**2 + 1))
+    rough = low.evalf(8)
+    value = rough.superpotential.coeff(invariant(low["A(2)"], low["B(2)"]) ** 2)
+    assert not rough.definitions and complex(value) == pytest.approx(complex(found), rel=1e-7)
+    assert {len(str(abs(y)).strip("0.").replace(".", "")) for y in value.atoms(Float)} <= {7, 8}
+    with pytest.raises(CleGoError, match="number of digits"):
+        low.evalf(0)
 
 
 def test_results_have_the_digits_of_the_least_precise_float():
@@ -181,8 +187,10 @@ def test_minimal_so10_in_floats_is_that_in_fractions():
         vacuum = model.vacua(standard_model(g))[-1]
         [light] = model.tune(vacuum, "(1,2,1/2)", m)
         model = model.subs(m, light)
-        assert [F.name for F in model.low_energy(vacuum, 2).fields] == ["Hu", "Hd"]
-        return [complex(y.doit()) for y in (light, *model.thresholds(vacuum, 1))]
+        low = model.low_energy(vacuum).evalf()
+        assert [F.name for F in low.fields] == ["Hu", "Hd"] and not low.definitions
+        quartic = abs(low.superpotential.coeff(invariant(*low.fields) ** 2))
+        return list(map(complex, (light, quartic, *model.thresholds(vacuum, 1))))
 
     rough, exact = both_ways(solved)
     assert rough == pytest.approx(exact, rel=1e-10)
