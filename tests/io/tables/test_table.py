@@ -429,6 +429,7 @@ def test_dask_with_a_worker_that_always_dies(path, tmp_path):
         executor.submit = lambda task, *args: submit(deadly)
         with pytest.raises(CleGoError, match="worker died.*KilledWorker.*resume"):
             write_table(OCTET, OCTET, path, to=1, executor=executor)
+        client.wait_for_workers(1, timeout=60)  # Dask can hang if it closes while a worker restarts.
     assert states(write_table(OCTET, OCTET, path, to=1)) == states(read_table(FIXTURE)[-1:])
 
 
@@ -466,6 +467,7 @@ def test_dask_with_a_worker_killed(path, tmp_path):
     with local_cluster(tmp_path, 2) as cluster, cluster.get_client() as client:
         client.run(die_once_within_a_task)
         write_table(r, r, path, executor=client.get_executor())
+        client.wait_for_workers(2, timeout=60)
     assert os.path.exists(mark)
     write_table(r, r, tmp_path / "serial")
     assert records(path) == records(tmp_path / "serial")
