@@ -51,7 +51,7 @@ def test_fingerprints_tell_signs_phases_radicals_and_conjugates_apart():
     assert len({json.dumps(plain(x)) for x in values}) == len(values)
 
 
-@pytest.mark.parametrize("seed", ["1", "4242"])
+@pytest.mark.parametrize("seed", ["1", pytest.param("4242", marks=pytest.mark.slow)])
 def test_other_processes_hash_seeds_and_orders_of_calls(seed):
     environment = {**os.environ, "PYTHONHASHSEED": seed}
     command = [sys.executable, fingerprints.__file__, seed]

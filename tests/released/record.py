@@ -4,6 +4,7 @@ Run it once, with that release installed. The files are fixtures, and are never 
 folder of another release holds already is not stored again.
 """
 
+import functools
 import inspect
 import json
 import re
@@ -181,6 +182,7 @@ def returned():
     return {**{code: type(eval(code, names)) for code in codes}, "read_table(...)[0]": type(stored)}
 
 
+@functools.cache
 def flags(command):
     text = subprocess.check_output([sys.executable, "-m", "sympy_clego", command, "--help"], text=True)
     return sorted(set(re.findall(r"^  (--?[a-z][-a-z0-9]*)", text, re.M)))

@@ -235,14 +235,16 @@ def memos():
         if not module.name.endswith("__main__"):
             importlib.import_module(module.name)
     gc.collect()
-    found = [x for x in gc.get_objects() if type(x) is type(functools.cache(len))]
+    kind = type(functools.cache(len))
+    found = [x for x in gc.get_objects() if type(x) is kind]
     return [x for x in found if (getattr(x, "__module__", None) or "").startswith("sympy_clego")]
 
 
 def test_clearing_frees_every_memo():
     some_work()
-    assert any(memo.cache_info().currsize for memo in memos())
+    alive = memos()
+    assert any(memo.cache_info().currsize for memo in alive)
     clear_caches()
-    assert cache.cached_bytes() == 0 and not any(memo.cache_info().currsize for memo in memos())
+    assert cache.cached_bytes() == 0 and not any(memo.cache_info().currsize for memo in alive)
     # This also finds those that the work above does not fill.
-    assert [memo.__qualname__ for memo in memos() if memo not in cache._memos] == []
+    assert [memo.__qualname__ for memo in alive if memo not in cache._memos] == []

@@ -27,7 +27,7 @@ PRODUCTS = [
     ("G2", 14, 14),
     ("F4", 26, 26),
     ("E6", 27, "27bar"),
-    ("E7", 56, 56),
+    pytest.param("E7", 56, 56, marks=slow),
     ("SU(3)xU(1)xSU(2)", "(8,1,2)", "(8,1,2)"),
     ("SU(3)xU(1)", "(8,1)", "(8,-1)"),
     ("U(1)", 1, 2),
@@ -213,7 +213,7 @@ def test_the_papers_su4_example():
         assert ours.keys() == terms.keys() and len({ours[key] / terms[key] for key in terms}) == 1
 
 
-@pytest.mark.parametrize("last, count", [(78, 2), (650, 3)])
+@pytest.mark.parametrize("last, count", [(78, 2), pytest.param(650, 3, marks=slow)])
 def test_e6_singlets_from_nested_couplings(last, count):
     r, x = irrep("E6", 27), irrep("E6", last)
     triples = [c for pair in clebsch_gordan(r, r) for c in clebsch_gordan(pair, r, to=x)]

@@ -73,7 +73,7 @@ def stationary_value(V, heavy, light, degree, seed):
         ("SU(2)xU(1)", "a:(2,1) b:(2,-1) n:(1,0)", "h:(2,1) l:(2,-1)", False, 4),
         ("SU(2)", "a:2 b:2", "h:2 n:1", False, 5),
         ("SU(2)xU(1)", "N:(1,0) a:(2,1)", "h:(2,1)", True, 4),
-        ("U(1)", "n:0 M:0", "a:1", True, 6),
+        pytest.param("U(1)", "n:0 M:0", "a:1", True, 6, marks=pytest.mark.slow),
         pytest.param("SU(2)", "a:2", "h:2 N:1", True, 4, marks=pytest.mark.slow),
     ],
 )

@@ -119,6 +119,11 @@ def test_a_large_invariant_stays_unevaluated_until_it_is_small():
     assert large.diff(psi[0], X[649]) == large.doit().diff(psi[0], X[649]).expand() != 0
     vev = Matrix([Rational(k == 325) for k in range(650)])
     assert not large.subs(X, vev).has(form.Form) and large.subs(X, 0) == 0
+
+
+@pytest.mark.slow
+def test_a_large_invariant_has_one_value_exactly_in_floats_and_as_code():
+    large = invariant(psi, psi, psi, X)
     exact = large.xreplace({psi: range(27), X: range(650)})
     floats = large.xreplace({psi: [float(k) for k in range(27)], X: range(650)})
     assert floats.is_Float and float(floats) == pytest.approx(float(exact), rel=1e-12)

@@ -95,7 +95,10 @@ MINIMAL_SO10 = [0, 20, 20, 21, 30, 32, 32, 33, 33, 33]
 
 @pytest.mark.parametrize(
     "couplings, via",
-    [((2, 3, 5, 7, 11, 13, 17), None), ((1e16, 0.3, 0.5, 0.7, 0.2, 2e13, 1e2), "Pati-Salam")],
+    [
+        pytest.param((2, 3, 5, 7, 11, 13, 17), None, marks=pytest.mark.slow),
+        ((1e16, 0.3, 0.5, 0.7, 0.2, 2e13, 1e2), "Pati-Salam"),
+    ],
 )
 def test_minimal_supersymmetric_so10(couplings, via):
     fields = fields_of("SO(10)", "210 126 126bar 10")
@@ -195,7 +198,10 @@ def nothing(algebra):
     return Embedding.from_struck_nodes(g, range(1, g.cartan_matrix.rows + 1)).with_charges()
 
 
-@pytest.mark.parametrize("seed", range(3))
+SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(
     "algebra, text",
     [
@@ -235,7 +241,7 @@ def test_random_potentials_in_all_components(algebra, text, seed):
         assert kind == ("saddle" if up and down else expected[not down])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(
     "algebra, text", [("SU(2)", "5 1"), ("SU(3)", "8 3 3bar"), ("SU(2)xU(1)", "(3,0) (2,1) (2,-1) (1,0)")]
 )
