@@ -32,6 +32,9 @@ _Handler = TypeVar("_Handler", bound=Callable[..., Any])
 _Key = TypeVar("_Key")
 SortKey = tuple[object, ...]
 
+#: The classes of a conjugate. SymPy 1.15 has one for matrices, which 1.14 writes as Adjoint(Y.T).
+CONJUGATES: tuple[type, ...] = sympy.conjugate, getattr(sympy, "Conjugate", sympy.conjugate)
+
 
 def sort_key_of(class_key: tuple[int, int, str], size: int, key: object) -> SortKey:
     """The sort key of an object that is ordered by `key` among those of its class and size.

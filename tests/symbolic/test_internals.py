@@ -42,6 +42,12 @@ def test_a_sparse_matrix_is_that_of_sympy(values):
     assert list(ours.todok()) == list(theirs.todok()) and ours * ours.T == theirs * theirs.T
 
 
+def test_a_conjugate_is_of_a_class_that_we_know():
+    Y = sympy.MatrixSymbol("Y", 2, 3)
+    assert isinstance(Y[0, 1].conjugate(), internals.CONJUGATES)
+    assert isinstance(Y.conjugate(), internals.CONJUGATES) or Y.conjugate() == sympy.Adjoint(Y.T)
+
+
 def test_precision_counts_bits_and_marks_a_hidden_zero():
     assert internals.precision(sympy.Float(1, precision=200)) == 200
     assert internals.precision(sympy.sqrt(2).evalf(50)) > 160

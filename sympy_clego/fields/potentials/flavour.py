@@ -11,6 +11,7 @@ from sympy.utilities.iterables import subsets
 from ...support.arguments import shown
 from ...support.errors import CleGoError
 from ...symbolic.arguments import exact
+from ...symbolic.internals import CONJUGATES
 from ..component import Component
 from .words import sum_of_words
 
@@ -28,7 +29,8 @@ def _summands(Y: MatrixExpr) -> set[MatrixExpr]:
     """The matrices of which it is a sum of multiples, transposes and conjugates."""
     if isinstance(Y, MatMul) and len(matrices := Y.as_coeff_matrices()[1]) == 1:
         return _summands(matrices[0])
-    return set().union(*map(_summands, Y.args)) if isinstance(Y, MatAdd | Transpose | Adjoint) else {Y}
+    composite = isinstance(Y, (MatAdd, Transpose, Adjoint, *CONJUGATES))
+    return set().union(*map(_summands, Y.args)) if composite else {Y}
 
 
 def entries_of(Y: Any, shape: tuple[int, int], sign: int) -> ImmutableMatrix:

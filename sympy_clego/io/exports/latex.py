@@ -17,6 +17,7 @@ from ...fields.field import Field
 from ...fields.invariants.form import Form
 from ...fields.naming import name_tex
 from ...symbolic.inner import kets_of
+from ...symbolic.internals import CONJUGATES
 from ...symbolic.printing import as_tex, as_text
 from .document import Cell, Document, Show, Table
 from .model import SHOWN_TERMS, Listing, Structure, Use
@@ -222,7 +223,7 @@ def _pieces(x: Expr, show: Show) -> list[str]:
         return sign + [
             y for n, group in enumerate(groups) for y in _bracketed(group, r"\cdot " * bool(n), "")
         ]
-    scripts = {sympy.conjugate: "^*", sympy.Transpose: "^T", sympy.Adjoint: r"^\dagger"}
+    scripts = {**dict.fromkeys(CONJUGATES, "^*"), sympy.Transpose: "^T", sympy.Adjoint: r"^\dagger"}
     if x.is_Pow or isinstance(x, sympy.MatPow):
         return _bracketed(_pieces(x.base, show), "(", f")^{{{show(x.exp)}}}")
     if isinstance(x, MatrixElement):

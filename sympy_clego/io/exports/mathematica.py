@@ -19,6 +19,7 @@ from ...fields.invariants.form import Form
 from ...fields.naming import camel, mathematica_escape, mathematica_names
 from ...support.arguments import shown
 from ...support.errors import CleGoError
+from ...symbolic.internals import CONJUGATES
 from ...symbolic.irrep import Irrep
 from ...symbolic.printing import as_mathematica
 from .document import Cell, Document, Show, Table
@@ -30,6 +31,7 @@ _OF_MATRICES: Mapping[type, str] = {
     sympy.Inverse: "Inverse",
     sympy.Transpose: "Transpose",
     sympy.Adjoint: "ConjugateTranspose",
+    **dict.fromkeys(CONJUGATES, "Conjugate"),
     sympy.Trace: "Tr",
     sympy.Determinant: "Det",
 }

@@ -11,6 +11,7 @@ from sympy import Basic, Expr, MatrixSymbol, Symbol
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ...support.errors import CleGoError
+from ...symbolic.internals import CONJUGATES
 
 #: A complex number, or a matrix of them.
 Value = NDArray[np.complex128]
@@ -25,7 +26,7 @@ _FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.Transpose: np.transpose,
     sympy.Adjoint: lambda x: x.conj().T,
     sympy.Trace: np.trace,
-    sympy.conjugate: np.conjugate,
+    **dict.fromkeys(CONJUGATES, np.conjugate),
     # Adding 0 drops the sign of an imaginary part -0, which would choose the other side of a cut.
     sympy.Pow: lambda x, n: (x + 0j) ** n,
     MatrixElement: lambda x, i, j: x[int(i.real), int(j.real)],

@@ -129,7 +129,7 @@ def test_random_irreps_are_tensors_and_come_back(seed):
     labels, size = irrep.highest_weight, int(str(g)[3:-1])
     if str(g).startswith("SO"):
         spinor = (labels[-1] if size % 2 else sum(labels[-2:])) % 2
-        form = "v" * (F.as_array().rank() - spinor) + "^" * spinor
+        form = "v" * (len(F.as_array().shape) - spinor) + "^" * spinor
     else:
         upper = sum(k * a for k, a in enumerate(labels, 1) if 2 * k <= size)
         lower = sum((size - k) * a for k, a in enumerate(labels, 1) if 2 * k > size)

@@ -109,7 +109,7 @@ def test_random_contractions_agree_with_numpy(seed):
     forms = {("SU(3)", 8): "^_", ("SU(3)", 15): "^^_"}
     operands, slots = fields * 2, []
     for n, F in enumerate(operands):
-        form = forms.get((algebra, F.irrep.dim), "^" * F.as_array().rank())
+        form = forms.get((algebra, F.irrep.dim), "^" * len(F.as_array().shape))
         form = "^^_" if (algebra, F.irrep.highest_weight) == ("SU(4)", (0, 1, 1)) else form
         slots += [(n, (c == "^") == (n < 2)) for c in form]
     for _ in range(20):  # Until one does not vanish.

@@ -211,6 +211,13 @@ def test_matrices_in_mathematica():
     assert all(text.count(left) == text.count(right) for left, right in ("()", "[]", "{}"))
 
 
+def test_a_conjugate_matrix_in_mathematica():
+    """SymPy 1.14 and 1.15 spell it in different ways."""
+    H = families("H", LieAlgebra("SU(2)").irrep(2), 2)
+    text = export(Model(H, superpotential=sympy.Trace(M * Y.conjugate()) * invariant(*H)), "mathematica")
+    assert "Tr[Dot[M, Conjugate[Y]]]" in text or "Tr[Dot[M, ConjugateTranspose[Transpose[Y]]]]" in text
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 @pytest.mark.parametrize(
     "make",

@@ -105,7 +105,7 @@ def test_the_manual_suffices_to_decode_wigners_coefficients(path):
         for k, u in enumerate(table):
             state = sympy.Matrix(u + symmetry * u.T)
             state = sympy.Matrix(5, 5, lambda i, j, x=state: x[i, j] * sympy.sqrt(left[i] * right[j]))
-            spins = 2, 2, label // 2
+            spins = sympy.Tuple(2, 2, label // 2)  # SymPy 1.15 gives floats for some Python integers.
             truth = sympy.Matrix(5, 5, lambda i, j, s=spins, k=k: wigner(*s, 2 - i, 2 - j, s[2] - k))
             assert state / state.norm() == truth
 
